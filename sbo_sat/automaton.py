@@ -1,0 +1,169 @@
+"""The plant: an immutable, validated nondeterministic automaton."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+from sbo_sat.errors import InputError
+from sbo_sat.graphs import reach
+from sbo_sat.names import as_list, as_name, as_names, one_of, unknown
+
+FORMAT = 1
+STATE_LISTS = ("initial", "secret", "marked")
+EVENT_LISTS = ("unobservable", "uncontrollable")
+_NAME_LISTS = ("states", "events", *STATE_LISTS, *EVENT_LISTS)
+_KEYS = ("format", "name", *_NAME_LISTS, "transitions", "costs")
+
+
+class Transition(NamedTuple):
+    source: str
+    event: str
+    target: str
+
+    def __str__(self) -> str:
+        return f"{self.source} -{self.event}-> {self.target}"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Automaton:
+    """A plant with its secret states and the flags of its events.
+
+    States, events and transitions are held sorted and without repeats, so two descriptions of one
+    plant are equal. `states` and `events` need only name what no transition does.
+    """
+
+    initial: frozenset[str]
+    transitions: tuple[Transition, ...]
+    secret: frozenset[str] = frozenset()
+    marked: frozenset[str] = frozenset()
+    unobservable: frozenset[str] = frozenset()
+    uncontrollable: frozenset[str] = frozenset()
+    states: tuple[str, ...] = ()
+    events: tuple[str, ...] = ()
+    costs: Mapping[Transition, int] = field(default_factory=dict, hash=False)
+    name: str = field(default="", compare=False)
+
+    def __post_init__(self) -> None:
+        fields: dict[str, Any] = {key: frozenset(as_names(getattr(self, key), key)) for key in _NAME_LISTS}
+        transitions = sorted(dict.fromkeys(as_transitions(self.transitions, "transitions")))
+        sources, events, targets = ([t[i] for t in transitions] for i in range(3))
+        known_states = fields["states"].union(fields["initial"], sources, targets)
+        known_events = fields["events"].union(events)
+        if not fields["initial"]:
+            raise InputError("the model has no initial state")
+        for keys, noun, known in ((STATE_LISTS, "state", known_states), (EVENT_LISTS, "event", known_events)):
+            for key in keys:
+                if strays := fields[key] - known:
+                    raise unknown(f"{key} {noun}", min(strays), sorted(known))
+        if not isinstance(self.name, str):
+            raise InputError(f"name: expected a string, not {self.name!r:.60}")
+        fields.update(
+            transitions=tuple(transitions),
+            states=tuple(sorted(known_states)),
+            events=tuple(sorted(known_events)),
+            costs=MappingProxyType(_checked_costs(self.costs, transitions)),
+        )
+        for key, value in fields.items():
+            object.__setattr__(self, key, value)
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Automaton":
+        """Build a plant from the keys of the JSON model file."""
+        return cls(**fields_from_dict(data))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys of the JSON model file."""
+        data: dict[str, Any] = {"format": FORMAT} | ({"name": self.name} if self.name else {})
+        data |= {key: sorted(getattr(self, key)) for key in _NAME_LISTS}
+        data["transitions"] = [list(t) for t in self.transitions]
+        if self.costs:
+            data["costs"] = [[*t, cost] for t, cost in self.costs.items()]
+        return data
+
+    def without(self, disabled: Iterable[Iterable[str]]) -> "Automaton":
+        """The plant with these transitions removed. Every state and event stays."""
+        gone = set(as_transitions(disabled, "disabled"))
+        kept = tuple(t for t in self.transitions if t not in gone)
+        if len(kept) + len(gone) != len(self.transitions):
+            raise InputError(f"the model has no transition {min(gone.difference(self.transitions))}")
+        return replace(self, transitions=kept, costs={t: c for t, c in self.costs.items() if t not in gone})
+
+    def cost(self, transition: Transition) -> int:
+        return self.costs.get(transition, 1)
+
+    def outgoing(self, state: str) -> tuple[Transition, ...]:
+        return self._outgoing.get(state, ())
+
+    @cached_property
+    def reachable(self) -> frozenset[str]:
+        """The states that some run gets to."""
+        return frozenset(reach(self.initial, lambda state: [t.target for t in self.outgoing(state)]))
+
+    @cached_property
+    def _outgoing(self) -> dict[str, tuple[Transition, ...]]:
+        grouped: dict[str, list[Transition]] = {}
+        for transition in self.transitions:
+            grouped.setdefault(transition.source, []).append(transition)
+        return {state: tuple(transitions) for state, transitions in grouped.items()}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Automaton.from_dict, (self.to_dict(),)
+
+    def __repr__(self) -> str:
+        sizes = f"{len(self.states)} states, {len(self.secret)} secret, {len(self.transitions)} transitions"
+        return f"<Automaton {self.name + ': ' if self.name else ''}{sizes}>"
+
+
+def as_transitions(rows: Any, place: str) -> list[Transition]:
+    transitions = []
+    new = tuple.__new__  # twice as quick as Transition(...), which shows on large files
+    for number, row in enumerate(as_list(rows, place), 1):
+        if not isinstance(row, list | tuple) or len(row) != 3:
+            raise InputError(f"{place}, row {number}: expected [source, event, target], not {row!r:.60}")
+        source, event, target = row
+        if not (type(source) is type(event) is type(target) is str and source and event and target):
+            row = [as_name(value, f"{place}, row {number}") for value in row]
+        transitions.append(row if type(row) is Transition else new(Transition, row))
+    return transitions
+
+
+def fields_from_dict(data: Mapping[str, Any]) -> dict[str, Any]:
+    """The arguments of `Automaton` for a JSON model, with the shape of each checked."""
+    if not isinstance(data, Mapping):
+        raise InputError(f"a model is an object with 'initial' and 'transitions', not {data!r:.60}")
+    version = data.get("format", FORMAT)
+    if type(version) is not int or version != FORMAT:
+        raise InputError(f"format {version!r:.20} is not one that this release reads (it reads {FORMAT})")
+    for key in data:
+        one_of("key", key, _KEYS)
+    for key in ("initial", "transitions"):
+        if key not in data:
+            raise InputError(f"the required key {key!r} is missing")
+    costs: dict[Transition, Any] = {}
+    for number, row in enumerate(as_list(data.get("costs", ()), "costs"), 1):
+        place = f"costs, row {number}"
+        if not isinstance(row, list | tuple) or len(row) != 4:
+            raise InputError(f"{place}: expected [source, event, target, cost], not {row!r:.60}")
+        transition = Transition(*as_names(row[:3], place))
+        if costs.setdefault(transition, row[3]) != row[3]:
+            raise InputError(f"{place}: {transition} already has the cost {costs[transition]}")
+    return {key: as_names(data.get(key, ()), key) for key in _NAME_LISTS} | {
+        "transitions": as_transitions(data["transitions"], "transitions"),
+        "costs": costs,
+        "name": data.get("name", ""),
+    }
+
+
+def _checked_costs(costs: Mapping[Transition, int], transitions: list[Transition]) -> dict[Transition, int]:
+    if not isinstance(costs, Mapping):
+        raise InputError("costs: expected a mapping from transitions to positive integers")
+    known = set(transitions) if costs else set()
+    checked = dict(zip(as_transitions(list(costs), "costs"), costs.values(), strict=True))
+    for transition, cost in checked.items():
+        if transition not in known:
+            raise InputError(f"costs: the model has no transition {transition}")
+        if type(cost) is not int or cost < 1:
+            raise InputError(f"costs: the cost of {transition} must be a positive integer, not {cost!r:.20}")
+    return {transition: checked[transition] for transition in sorted(checked) if checked[transition] != 1}

@@ -1,0 +1,55 @@
+"""One side of a notion, unfolded over a plant on demand."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from sbo_sat.automaton import Automaton, Transition
+from sbo_sat.graphs import reach
+from sbo_sat.notions import Side
+
+Place = tuple[int, str]  # a layer and a state of the plant
+MARKER = ""  # no event has this name
+
+
+class Move(NamedTuple):
+    label: str | None  # None for a silent move
+    transition: Transition | None  # None for the marker
+    target: Place
+
+
+class UnfoldedSide:
+    def __init__(self, model: Automaton, side: Side) -> None:
+        self._model = model
+        self._layers = side.layers
+        self._moves: dict[Place, list[Move]] = {}
+        self.starts = [
+            (0, state)
+            for state in sorted(model.initial)
+            if side.starts.admits(state in model.secret) and self._exists(0, state)
+        ]
+
+    def accepts(self, place: Place) -> bool:
+        return self._layers[place[0]].accepts.admits(place[1] in self._model.secret)
+
+    def moves(self, place: Place) -> list[Move]:
+        if place not in self._moves:
+            layer, state = self._layers[place[0]], place[1]
+            moves = []
+            if layer.marks.admits(state in self._model.secret):
+                moves.append(Move(MARKER, None, (len(self._layers) - 1, state)))
+            for t in self._model.outgoing(state):
+                if t.event in self._model.unobservable:
+                    moves.append(Move(None, t, (layer.after_silent, t.target)))
+                else:
+                    moves.append(Move(t.event, t, (layer.after_observed, t.target)))
+            self._moves[place] = [move for move in moves if self._exists(*move.target)]
+        return self._moves[place]
+
+    def closure(self, places: Iterable[Place]) -> frozenset[Place]:
+        return frozenset(reach(places, lambda place: [m.target for m in self.moves(place) if m.label is None]))
+
+    def step(self, estimate: Iterable[Place], label: str) -> frozenset[Place]:
+        return self.closure([m.target for place in estimate for m in self.moves(place) if m.label == label])
+
+    def _exists(self, layer: int, state: str) -> bool:
+        return self._layers[layer].states.admits(state in self._model.secret)

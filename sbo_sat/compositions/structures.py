@@ -1,0 +1,153 @@
+"""The paper's structures, with the states that its figures show."""
+
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass
+from functools import cache
+from typing import Generic, TypeVar, Unpack
+
+from sbo_sat.automaton import Automaton
+from sbo_sat.budget import Budget, Limits
+from sbo_sat.graphs import reach
+
+State = TypeVar("State", bound=Hashable)
+Estimate = frozenset[str]
+Pair = tuple[str, Estimate]
+_STATE_BYTES, _EDGE_BYTES, _MEMBER_BYTES = 200, 150, 60
+
+
+@dataclass(frozen=True)
+class Structure(Generic[State]):
+    """The accessible part of an automaton built from a plant, in breadth-first order.
+
+    An edge is (source, event, target). The paper doubles each event of a composition into a pair;
+    here it is the plant's event alone.
+    """
+
+    initial: tuple[State, ...]
+    states: tuple[State, ...]
+    edges: tuple[tuple[State, str, State], ...]
+
+
+def observer(model: Automaton, **limits: Unpack[Limits]) -> Structure[Estimate]:
+    """Obs(G): the intruder's estimates."""
+    return _observer(model, [_closure(model, model.initial, frozenset())], frozenset(), Budget(**limits))
+
+
+def initial_secret_subautomaton(model: Automaton, **limits: Unpack[Limits]) -> Structure[str]:
+    """Ĝ: what the plant can do from its reachable secret states."""
+    return _part(model, model.secret & model.reachable, frozenset(), Budget(**limits))
+
+
+def non_secret_subautomaton(model: Automaton, **limits: Unpack[Limits]) -> Structure[str]:
+    """G̃: what it can do, clear of secrets, from the states that share an estimate with a secret."""
+    starts = frozenset[str]().union(*_covers(model, observer(model, **limits)))
+    return _part(model, starts, model.secret, Budget(**limits))
+
+
+def non_secret_observer(model: Automaton, **limits: Unpack[Limits]) -> Structure[Estimate]:
+    """G̃_obs: the observer of G̃, with one initial state for each mixed estimate of Obs(G)."""
+    return _observer(model, _covers(model, observer(model, **limits)), model.secret, Budget(**limits))
+
+
+def secret_free_subautomaton(model: Automaton, **limits: Unpack[Limits]) -> Structure[str]:
+    """G_dss: the plant with its secret states deleted."""
+    return _part(model, model.initial - model.secret, model.secret, Budget(**limits))
+
+
+def k_step_composition(model: Automaton, **limits: Unpack[Limits]) -> Structure[Pair]:
+    """Cc(Ĝ, G̃_obs): `k-sso` fails if an empty estimate is within K observations of the start."""
+    estimates = observer(model, **limits).states
+    starts = [(state, q - model.secret) for q in estimates for state in sorted(q & model.secret)]
+    return _composition(model, starts, model.secret, Budget(**limits))
+
+
+def observer_composition(model: Automaton, **limits: Unpack[Limits]) -> Structure[Pair]:
+    """Cc(G, Obs(G)): each state of the plant beside the intruder's estimate."""
+    return _from_initial(model, frozenset(), Budget(**limits))
+
+
+def secret_free_composition(model: Automaton, **limits: Unpack[Limits]) -> Structure[Pair]:
+    """Cc(G, Obs(G_dss)), which decides `scso`, `siso` and `inf-sso`."""
+    return _from_initial(model, model.secret, Budget(**limits))
+
+
+def k_bound(model: Automaton) -> int:
+    """The K past which the verdict of `k-sso` no longer changes (the paper's Theorem 3.2)."""
+    after_secret = reach(model.secret & model.reachable, lambda x: [t.target for t in model.outgoing(x)])
+    return max(0, (len(after_secret) << len(model.reachable - model.secret)) - 1)
+
+
+def _covers(model: Automaton, observed: Structure[Estimate]) -> list[Estimate]:
+    return [q - model.secret for q in observed.states if q & model.secret and q - model.secret]
+
+
+def _closure(model: Automaton, states: Iterable[str], avoid: Estimate) -> Estimate:
+    def silent(state: str) -> list[str]:
+        return [t.target for t in model.outgoing(state) if t.event in model.unobservable and t.target not in avoid]
+
+    return frozenset(reach((state for state in states if state not in avoid), silent))
+
+
+def _stepper(model: Automaton, avoid: Estimate, budget: Budget) -> Callable[[Estimate], dict[str, Estimate]]:
+    members = 0
+
+    @cache
+    def steps(estimate: Estimate) -> dict[str, Estimate]:
+        nonlocal members
+        targets: dict[str, list[str]] = {}
+        for state in estimate:
+            for t in model.outgoing(state):
+                if t.event not in model.unobservable and t.target not in avoid:
+                    targets.setdefault(t.event, []).append(t.target)
+        following = {event: _closure(model, targets[event], avoid) for event in sorted(targets)}
+        members += sum(map(len, following.values()))
+        budget.check_memory(members * _MEMBER_BYTES)
+        return following
+
+    return steps
+
+
+def _explore(
+    starts: Iterable[State], moves: Callable[[State], Iterable[tuple[str, State]]], budget: Budget
+) -> Structure[State]:
+    initial = tuple(dict.fromkeys(starts))
+    edges: list[tuple[State, str, State]] = []
+    expanded = 0
+
+    def successors(state: State) -> list[State]:
+        nonlocal expanded
+        expanded += 1
+        budget.check("building the composition")
+        budget.check_nodes(expanded)
+        budget.check_memory(expanded * _STATE_BYTES + len(edges) * _EDGE_BYTES)
+        found = [(state, event, target) for event, target in moves(state)]
+        edges.extend(found)
+        return [edge[2] for edge in found]
+
+    return Structure(initial, tuple(reach(initial, successors)), tuple(edges))
+
+
+def _part(model: Automaton, starts: Estimate, avoid: Estimate, budget: Budget) -> Structure[str]:
+    return _explore(sorted(starts), lambda x: [t[1:] for t in model.outgoing(x) if t.target not in avoid], budget)
+
+
+def _observer(model: Automaton, starts: list[Estimate], avoid: Estimate, budget: Budget) -> Structure[Estimate]:
+    steps = _stepper(model, avoid, budget)
+    return _explore(starts, lambda estimate: steps(estimate).items(), budget)
+
+
+def _composition(model: Automaton, starts: list[Pair], avoid: Estimate, budget: Budget) -> Structure[Pair]:
+    steps = _stepper(model, avoid, budget)
+
+    def moves(pair: Pair) -> Iterable[tuple[str, Pair]]:
+        state, estimate = pair
+        for _, event, target in model.outgoing(state):
+            silent = event in model.unobservable
+            yield event, (target, estimate if silent else steps(estimate).get(event, frozenset()))
+
+    return _explore(starts, moves, budget)
+
+
+def _from_initial(model: Automaton, avoid: Estimate, budget: Budget) -> Structure[Pair]:
+    estimate = _closure(model, model.initial, avoid)
+    return _composition(model, [(state, estimate) for state in sorted(model.initial)], avoid, budget)

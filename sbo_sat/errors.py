@@ -1,0 +1,32 @@
+"""Everything the library raises or warns of."""
+
+
+class SboSatError(Exception):
+    """The root of the library's errors."""
+
+
+class InputError(SboSatError, ValueError):
+    """A model, file or argument is wrong. The message names the place and the cause."""
+
+
+class LimitError(SboSatError):
+    """A limit of time, size or memory was reached before the work was done."""
+
+
+class CheckError(SboSatError):
+    """An answer failed an independent check. This is a bug in sbo-sat or in a solver."""
+
+
+class ModelWarning(UserWarning):
+    """A file was read or written, but part of it was ignored, assumed or lost."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, with the best answer known in `result`.
+
+    It is a KeyboardInterrupt so that it still ends a caller's own loop.
+    """
+
+    def __init__(self, result: object) -> None:
+        super().__init__()
+        self.result = result

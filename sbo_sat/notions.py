@@ -1,0 +1,123 @@
+"""The ten notions of opacity, as data.
+
+Each asks whether every word that the *leak side* accepts is accepted by the *cover side*. A side
+is the plant in one or more layers. Both sides read a marker together, which takes them to their
+last layer; K bounds the observations after it.
+"""
+
+from dataclasses import dataclass
+from enum import Enum
+from numbers import Integral
+from typing import NamedTuple
+
+from sbo_sat.errors import InputError
+from sbo_sat.names import one_of
+
+
+class Among(Enum):
+    """A class of states. The value says whether a public and a secret state belong to it."""
+
+    ALL = (True, True)
+    PUBLIC = (True, False)
+    SECRET = (False, True)
+    NONE = (False, False)
+
+    def admits(self, secret: bool) -> bool:
+        return self.value[secret]
+
+
+ALL, PUBLIC, SECRET, NONE = Among
+
+
+class Layer(NamedTuple):
+    states: Among
+    accepts: Among = NONE
+    marks: Among = NONE
+    after_silent: int = 0  # the layer that a silent move leads to
+    after_observed: int = 0
+
+
+class Side(NamedTuple):
+    starts: Among
+    layers: tuple[Layer, ...]
+
+
+@dataclass(frozen=True)
+class Notion:
+    name: str
+    title: str
+    leak: Side
+    cover: Side
+    takes_k: bool = False
+
+
+class Question(NamedTuple):
+    """A notion with its K, which is None where nothing bounds the observations."""
+
+    notion: Notion
+    k: int | None
+
+    def __str__(self) -> str:
+        return label(self.notion.name, self.k)
+
+
+def _plain(states: Among, starts: Among = ALL, accepts: Among = ALL) -> Side:
+    return Side(starts, (Layer(states, accepts),))
+
+
+def _last(states: Among, number: int) -> Layer:
+    return Layer(states, ALL, after_silent=number, after_observed=number)
+
+
+def _marking(before: Among, marks: Among, after: Among) -> Side:
+    return Side(ALL, (Layer(before, marks=marks), _last(after, 1)))
+
+
+_VISITS_SECRET = _marking(ALL, SECRET, ALL)
+_ENDS_SECRET = _plain(ALL, accepts=SECRET)
+_STARTS_SECRET = _plain(ALL, starts=SECRET)
+_NEVER_SECRET = _plain(PUBLIC)
+_PUBLIC_AT_MARKER = _marking(ALL, PUBLIC, ALL)
+# Layer 1 holds runs that moved silently since their last observation: they cannot read the marker.
+# The leak side needs no such layer, since moving its marker over silent steps leaves the word alone.
+_PUBLIC_SINCE_OBSERVATION = Side(
+    ALL, (Layer(ALL, marks=PUBLIC, after_silent=1), Layer(ALL, after_silent=1), _last(PUBLIC, 2))
+)
+
+NOTIONS = {
+    notion.name: notion
+    for notion in (
+        Notion("k-sso", "strong K-step", _VISITS_SECRET, _marking(ALL, PUBLIC, PUBLIC), takes_k=True),
+        Notion("scso", "strong current-state", _ENDS_SECRET, _NEVER_SECRET),
+        Notion("siso", "strong initial-state", _STARTS_SECRET, _NEVER_SECRET),
+        Notion("inf-sso", "strong infinite-step", _plain(ALL), _NEVER_SECRET),
+        Notion("k-sso-zhang", "strong K-step, Zhang", _VISITS_SECRET, _marking(PUBLIC, ALL, PUBLIC), True),
+        Notion("k-sso-falcone", "strong K-step, Falcone", _marking(ALL, ALL, ALL), _PUBLIC_SINCE_OBSERVATION, True),
+        Notion("cso", "current-state", _ENDS_SECRET, _plain(ALL, accepts=PUBLIC)),
+        Notion("iso", "initial-state", _STARTS_SECRET, _plain(ALL, starts=PUBLIC)),
+        Notion("k-so", "K-step", _VISITS_SECRET, _PUBLIC_AT_MARKER, takes_k=True),
+        Notion("inf-so", "infinite-step", _VISITS_SECRET, _PUBLIC_AT_MARKER),
+    )
+}
+
+
+def notion_named(name: str) -> Notion:
+    return NOTIONS[one_of("notion", name.lower() if isinstance(name, str) else name, NOTIONS)]
+
+
+def ask(name: str, k: int | None) -> Question:
+    """Check a notion's name and K as a user gave them."""
+    notion = notion_named(name)
+    if not notion.takes_k:
+        if k is not None:
+            raise InputError(f"the notion {notion.name} takes no K")
+        return Question(notion, None)
+    if k is None:
+        raise InputError(f"the notion {notion.name} needs K, the number of observations to look back (-k)")
+    if isinstance(k, bool) or not isinstance(k, Integral) or k < 0:
+        raise InputError(f"K must be a whole number of 0 or more, not {k!r}")
+    return Question(notion, int(k))
+
+
+def label(notion: str, k: int | None) -> str:
+    return notion if k is None else f"{notion} (K={k})"

@@ -1,0 +1,62 @@
+"""Which disabled transitions keep a word from being covered. Compiled like `kernel`."""
+
+from sbo_sat.search.kernel import Array
+from sbo_sat.search.sides import LABEL, SILENT, TARGET, VIA, Graph
+
+COVERED = -1
+
+
+def find_blockers(cover: Graph, word: Array, disabled: Array, blockers: Array) -> int:
+    """Fill `blockers` with an irreducible part of `disabled` that leaves the word without a cover.
+
+    Return their number, or COVERED. A point is a place after some labels: read * places + place.
+    The flood of points stops at disabled transitions; each of those is then given back in turn,
+    and taken again only if the flood finishes the word.
+    """
+    places = len(cover.accepts)
+    seen = {places - 1}
+    flood = [places - 1]
+    waiting = [(0, 0)]  # a disabled transition and the point behind it; row 0 only sets the type
+    given_back = {-1}
+    tried = {-1}
+    count = done = row = 0
+    trial, flood_size, waiting_size = -1, 0, 0
+    while True:
+        finished = False
+        while done < len(flood) and not finished:
+            read, place = flood[done] // places, flood[done] % places
+            done += 1
+            finished = read == len(word) and cover.accepts[place]
+            for edge in range(cover.first[place], cover.first[place + 1]):
+                label, via = cover.edges[edge, LABEL], cover.edges[edge, VIA] + 0
+                if label == SILENT or (read < len(word) and label == word[read]):
+                    point = (read + (label != SILENT)) * places + cover.edges[edge, TARGET]
+                    if disabled[via] and via not in given_back:
+                        waiting.append((via, point))
+                    elif point not in seen:
+                        seen.add(point)
+                        flood.append(point)
+        if finished:
+            if trial < 0:
+                return COVERED
+            blockers[count] = trial
+            count += 1
+            given_back.remove(trial)
+            while len(flood) > flood_size:
+                seen.remove(flood.pop())
+            while len(waiting) > waiting_size:
+                waiting.pop()
+            done = flood_size
+        row += 1
+        while row < len(waiting) and waiting[row][0] in tried:
+            row += 1
+        if row == len(waiting):
+            return count
+        trial, flood_size, waiting_size = waiting[row][0], len(flood), len(waiting)
+        tried.add(trial)
+        given_back.add(trial)
+        for later in range(row, waiting_size):
+            via, point = waiting[later]
+            if via == trial and point not in seen:
+                seen.add(point)
+                flood.append(point)

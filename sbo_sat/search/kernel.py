@@ -1,0 +1,327 @@
+"""The hot loop of the search, in the subset of Python that Numba compiles.
+
+It gives the same results compiled or not. All its state lives in arrays, so a call can stop after a
+quota of work, and the next one, compiled or not, goes on from there. Its helpers stay in this file
+because Numba's cache watches no other.
+
+An estimate is a sparse bit set: its non-empty 32-bit words, each stored as index << 32 | bits. That
+is compact both for dense estimates and for small estimates of large plants.
+"""
+
+from typing import Any, NamedTuple
+
+from sbo_sat.search.sides import FIRST_EVENT, LABEL, SILENT, TARGET, VIA, Graph
+
+Array = Any  # a NumPy array when compiled, and a memoryview of it when not
+
+PAUSED, FOUND, EXHAUSTED, CRAMPED = range(4)
+FAR = 1 << 20  # the distance of what cannot be reached
+FULL_TOLL = 1 << 10  # a run that has paid this much is not followed
+
+# Columns of the tables, and the entries of `used`.
+BEGIN, END, SIZE, SIGNATURE, HASH, SAME_BUCKET, FIRST_STEP, ACCEPTS = range(8)
+STEP_LABEL, STEP_RESULT, NEXT_STEP = range(3)
+PLACE, ESTIMATE, PARENT, ENTERED_VIA, DELAY, PAID, PAID_AT = range(7)
+SHELF_BEGIN, SHELF_END, SHELF_LIMIT = range(3)
+SHELVED_SIGNATURE, SHELVED_NODE = range(2)
+WORDS, ESTIMATES, STEPS, NODES, HEAP, SHELVED, HASHED, LOADED, WORK, EPOCH, LEAK = range(11)
+WORD_BITS = 0xFFFFFFFF
+
+
+class Tables(NamedTuple):
+    words: Array
+    estimates: Array
+    steps: Array  # for each estimate, a linked list of its known successors
+    nodes: Array
+    heap: Array  # priority << 32 | node
+    shelved: Array  # the expanded nodes, a contiguous shelf for each place
+    shelves: Array
+    buckets: Array
+    used: Array
+    room: Array  # the free rows that one expansion may need in each growing table
+    fresh: Array  # the dense bits of the estimate being built
+    loaded: Array  # the dense bits of the estimate being compared
+    members: Array
+    bit_index: Array
+
+
+class Guide(NamedTuple):
+    disabled: Array  # by transition: gone from the cover side
+    toll: Array  # by transition: what the leak side pays to take it
+    to_accept: Array  # by place of the leak side: steps to an accepting place
+    to_danger: Array  # steps to a place where the run stops being its own cover
+    twin: Array  # the same state on the cover side
+    tuning: Array
+
+
+MARKED_FROM, MOST_DELAY, SIZE_WEIGHT, DANGER_WEIGHT, TOLL_WEIGHT = range(5)
+
+
+def advance(leak: Graph, cover: Graph, guide: Guide, tables: Tables, until: int) -> int:
+    """Expand nodes, small estimates first, until a leak is found or the work done reaches `until`."""
+    used, nodes = tables.used, tables.nodes
+    while used[WORK] < until:
+        if used[HASHED] < used[ESTIMATES]:
+            _hash_next(tables)
+            continue
+        if used[HEAP] == 0:
+            return EXHAUSTED
+        if _cramped(tables):
+            return CRAMPED
+        node = _pop(tables)
+        used[WORK] += 16
+        if _paid(guide, tables, node) >= FULL_TOLL:
+            continue
+        place, estimate = nodes[node, PLACE], nodes[node, ESTIMATE]
+        if leak.accepts[place] and not tables.estimates[estimate, ACCEPTS]:
+            used[LEAK] = node
+            return FOUND
+        _load(tables, estimate)
+        twin = guide.twin[place]
+        if guide.to_danger[place] == FAR and tables.loaded[twin >> 5] >> (twin & 31) & 1:
+            continue  # from here on the run covers itself
+        if not _subsumed(guide, tables, node):
+            _shelve(tables, node)
+            _expand(leak, cover, guide, tables, node)
+    return PAUSED
+
+
+def measure(backward: Graph, toll: Array, distance: Array, queue: Array) -> None:
+    """Spread distances from the places at 0, against the edges that the toll leaves open."""
+    count = 0
+    for place in range(len(distance)):
+        if distance[place] == 0:
+            queue[count] = place
+            count += 1
+    done = 0
+    while done < count:
+        place = queue[done]
+        done += 1
+        for edge in range(backward.first[place], backward.first[place + 1]):
+            source = backward.edges[edge, TARGET]
+            if distance[source] == FAR and toll[backward.edges[edge, VIA]] < FULL_TOLL:
+                distance[source] = min(distance[place] + 1, FAR - 1)
+                queue[count] = source
+                count += 1
+
+
+def _expand(leak: Graph, cover: Graph, guide: Guide, tables: Tables, node: int) -> None:
+    used, nodes, tuning = tables.used, tables.nodes, guide.tuning
+    place = nodes[node, PLACE]
+    for edge in range(leak.first[place], leak.first[place + 1]):
+        label, target, via = leak.edges[edge, LABEL], leak.edges[edge, TARGET], leak.edges[edge, VIA]
+        paid = nodes[node, PAID] + guide.toll[via]
+        delay = nodes[node, DELAY] + (1 if label >= FIRST_EVENT and target >= tuning[MARKED_FROM] else 0)
+        used[WORK] += 2
+        if paid >= FULL_TOLL or delay > tuning[MOST_DELAY] or guide.to_accept[target] == FAR:
+            continue
+        estimate = nodes[node, ESTIMATE]
+        if label != SILENT:
+            estimate = _step(cover, guide, tables, estimate, label)
+        child = used[NODES]
+        used[NODES] += 1
+        nodes[child, PLACE], nodes[child, ESTIMATE], nodes[child, DELAY] = target, estimate, delay
+        nodes[child, PARENT], nodes[child, ENTERED_VIA] = node, via
+        nodes[child, PAID], nodes[child, PAID_AT] = paid, used[EPOCH]
+        priority = 0
+        if not leak.accepts[target] or tables.estimates[estimate, ACCEPTS]:
+            priority = 1 + tables.estimates[estimate, SIZE] * tuning[SIZE_WEIGHT]
+            priority += paid * tuning[TOLL_WEIGHT] // FULL_TOLL
+            if guide.to_danger[target] < FAR and target < tuning[MARKED_FROM]:
+                priority += guide.to_danger[target] * tuning[DANGER_WEIGHT]
+        _push(tables, min(priority, 1 << 30) << 32 | child)
+
+
+def _step(cover: Graph, guide: Guide, tables: Tables, estimate: int, label: int) -> int:
+    """The estimate after a label, computed once and then remembered."""
+    used, steps = tables.used, tables.steps
+    step = tables.estimates[estimate, FIRST_STEP]
+    while step >= 0:
+        if steps[step, STEP_LABEL] == label:
+            return int(steps[step, STEP_RESULT])
+        step = steps[step, NEXT_STEP]
+    count = 0
+    for row in range(tables.estimates[estimate, BEGIN], tables.estimates[estimate, END]):
+        base, bits = tables.words[row] >> 32 << 5, tables.words[row] & WORD_BITS
+        while bits:
+            lowest = bits & -bits
+            bits ^= lowest
+            count = _follow(cover, guide, tables, base + tables.bit_index[lowest % 37], label, count)
+    done = 0
+    while done < count:
+        count = _follow(cover, guide, tables, tables.members[done], SILENT, count)
+        done += 1
+    used[WORK] += 16 + 2 * tables.estimates[estimate, SIZE] + 2 * count
+    result = _intern(cover, tables, count)
+    step = used[STEPS]
+    used[STEPS] += 1
+    steps[step, STEP_LABEL], steps[step, STEP_RESULT] = label, result
+    steps[step, NEXT_STEP] = tables.estimates[estimate, FIRST_STEP]
+    tables.estimates[estimate, FIRST_STEP] = step
+    return result
+
+
+def _follow(cover: Graph, guide: Guide, tables: Tables, place: int, label: int, count: int) -> int:
+    for edge in range(cover.first[place], cover.first[place + 1]):
+        if cover.edges[edge, LABEL] > label:
+            break
+        if cover.edges[edge, LABEL] == label and not guide.disabled[cover.edges[edge, VIA]]:
+            target = cover.edges[edge, TARGET]
+            if not tables.fresh[target >> 5] >> (target & 31) & 1:
+                tables.fresh[target >> 5] |= 1 << (target & 31)
+                tables.members[count] = target
+                count += 1
+    return count
+
+
+def _intern(cover: Graph, tables: Tables, count: int) -> int:
+    """Number the estimate in `fresh` and `members`, and clear `fresh`."""
+    used, estimates, fresh = tables.used, tables.estimates, tables.fresh
+    digest = signature = accepts = 0
+    for member in range(count):
+        place = tables.members[member]
+        mixed = place * 2654435761 & WORD_BITS
+        digest = (digest + ((mixed ^ mixed >> 15) * 739982445 >> 20)) & 0xFFFFFFFFFFFF
+        signature |= 1 << (mixed * 63 >> 32)
+        if cover.accepts[place]:
+            accepts = 1
+    found = tables.buckets[digest & (len(tables.buckets) - 1)]
+    while found >= 0:
+        if estimates[found, HASH] == digest and estimates[found, SIZE] == count and _within(tables, found, fresh):
+            break
+        found = estimates[found, SAME_BUCKET]
+    begin = end = used[WORDS]
+    for member in range(count):
+        index = tables.members[member] >> 5
+        if fresh[index]:
+            tables.words[end] = index << 32 | fresh[index]
+            fresh[index] = 0
+            end += 1
+    if found < 0:
+        found = used[ESTIMATES]
+        used[ESTIMATES] += 1
+        used[WORDS] = end
+        estimates[found, BEGIN], estimates[found, END], estimates[found, SIZE] = begin, end, count
+        estimates[found, SIGNATURE], estimates[found, HASH] = signature, digest
+        estimates[found, FIRST_STEP], estimates[found, ACCEPTS] = -1, accepts
+        _hash_next(tables)
+    return int(found)
+
+
+def _hash_next(tables: Tables) -> None:
+    estimate = tables.used[HASHED]
+    bucket = tables.estimates[estimate, HASH] & (len(tables.buckets) - 1)
+    tables.estimates[estimate, SAME_BUCKET] = tables.buckets[bucket]
+    tables.buckets[bucket] = estimate
+    tables.used[HASHED] += 1
+    tables.used[WORK] += 4
+
+
+def _within(tables: Tables, estimate: int, dense: Array) -> bool:
+    row, end = tables.estimates[estimate, BEGIN], tables.estimates[estimate, END]
+    while row < end and not tables.words[row] & WORD_BITS & ~dense[tables.words[row] >> 32]:
+        row += 1
+    return bool(row == end)
+
+
+def _load(tables: Tables, estimate: int) -> None:
+    previous, estimates = tables.used[LOADED], tables.estimates
+    if previous != estimate:
+        for row in range(estimates[previous, BEGIN], estimates[previous, END]):
+            tables.loaded[tables.words[row] >> 32] = 0
+        for row in range(estimates[estimate, BEGIN], estimates[estimate, END]):
+            tables.loaded[tables.words[row] >> 32] = tables.words[row] & WORD_BITS
+        tables.used[LOADED] = estimate
+        tables.used[WORK] += estimates[estimate, END] - estimates[estimate, BEGIN]
+
+
+def _subsumed(guide: Guide, tables: Tables, node: int) -> bool:
+    """Whether an expanded node has this place, an estimate inside this one, and no more delay or toll."""
+    nodes, shelved = tables.nodes, tables.shelved
+    place, estimate = nodes[node, PLACE], nodes[node, ESTIMATE]
+    outside = ~tables.estimates[estimate, SIGNATURE]
+    begin, end = tables.shelves[place, SHELF_BEGIN], tables.shelves[place, SHELF_END]
+    for row in range(begin, end):
+        if not shelved[row, SHELVED_SIGNATURE] & outside:
+            other = shelved[row, SHELVED_NODE]
+            tables.used[WORK] += 2
+            if (
+                nodes[other, DELAY] <= nodes[node, DELAY]
+                and (nodes[other, ESTIMATE] == estimate or _within(tables, nodes[other, ESTIMATE], tables.loaded))
+                and _paid(guide, tables, other) <= nodes[node, PAID]
+            ):
+                tables.used[WORK] += (row - begin) >> 2
+                return True
+    tables.used[WORK] += (end - begin) >> 2
+    return False
+
+
+def _shelve(tables: Tables, node: int) -> None:
+    used, shelves, shelved = tables.used, tables.shelves, tables.shelved
+    place = tables.nodes[node, PLACE]
+    begin, end = shelves[place, SHELF_BEGIN], shelves[place, SHELF_END]
+    if end == shelves[place, SHELF_LIMIT]:
+        moved, width = used[SHELVED], 2 * (end - begin) + 1
+        for row in range(end - begin):
+            shelved[moved + row, SHELVED_SIGNATURE] = shelved[begin + row, SHELVED_SIGNATURE]
+            shelved[moved + row, SHELVED_NODE] = shelved[begin + row, SHELVED_NODE]
+        end += moved - begin
+        shelves[place, SHELF_BEGIN], shelves[place, SHELF_LIMIT] = moved, moved + width
+        used[SHELVED] += width
+        tables.room[SHELVED] = max(tables.room[SHELVED], 2 * width + 1)
+    shelved[end, SHELVED_SIGNATURE] = tables.estimates[tables.nodes[node, ESTIMATE], SIGNATURE]
+    shelved[end, SHELVED_NODE] = node
+    shelves[place, SHELF_END] = end + 1
+
+
+def _paid(guide: Guide, tables: Tables, node: int) -> int:
+    """The toll of the run to a node, brought up to date if tolls have risen since."""
+    nodes, epoch = tables.nodes, tables.used[EPOCH]
+    total, ancestor = 0, node
+    while ancestor > 0 and nodes[ancestor, PAID_AT] != epoch:
+        total += guide.toll[nodes[ancestor, ENTERED_VIA]]
+        ancestor = nodes[ancestor, PARENT]
+    total += nodes[ancestor, PAID]
+    stale = node
+    while stale != ancestor:
+        nodes[stale, PAID], nodes[stale, PAID_AT] = min(total, FULL_TOLL), epoch
+        total -= guide.toll[nodes[stale, ENTERED_VIA]]
+        stale = nodes[stale, PARENT]
+    return int(nodes[node, PAID])
+
+
+def _cramped(tables: Tables) -> bool:
+    used, room = tables.used, tables.room
+    return bool(
+        used[WORDS] + room[WORDS] > len(tables.words)
+        or used[ESTIMATES] + room[ESTIMATES] > len(tables.estimates)
+        or used[STEPS] + room[STEPS] > len(tables.steps)
+        or used[NODES] + room[NODES] > len(tables.nodes)
+        or used[HEAP] + room[HEAP] > len(tables.heap)
+        or used[SHELVED] + room[SHELVED] > len(tables.shelved)
+    )
+
+
+def _push(tables: Tables, entry: int) -> None:
+    heap, slot = tables.heap, tables.used[HEAP]
+    tables.used[HEAP] += 1
+    while slot > 0 and heap[(slot - 1) >> 1] > entry:
+        heap[slot] = heap[(slot - 1) >> 1]
+        slot = (slot - 1) >> 1
+    heap[slot] = entry
+
+
+def _pop(tables: Tables) -> int:
+    heap = tables.heap
+    tables.used[HEAP] -= 1
+    size, top = tables.used[HEAP], heap[0]
+    entry, slot, child = heap[size], 0, 1
+    while child < size:
+        if child + 1 < size and heap[child + 1] < heap[child]:
+            child += 1
+        if heap[child] >= entry:
+            break
+        heap[slot] = heap[child]
+        slot, child = child, 2 * child + 1
+    heap[slot] = entry
+    return int(top & WORD_BITS)

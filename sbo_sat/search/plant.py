@@ -1,0 +1,103 @@
+"""A plant with numbers for names."""
+
+from collections.abc import Collection, Iterable
+from functools import cached_property
+from operator import itemgetter
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sbo_sat.automaton import Automaton, Transition
+from sbo_sat.graphs import reach
+from sbo_sat.notions import Notion
+from sbo_sat.results import Leak
+
+
+class Run(NamedTuple):
+    """A run of the leak side; the marker comes after `marker` of its transitions."""
+
+    start: int
+    transitions: tuple[int, ...]
+    marker: int | None
+
+
+class Plant:
+    """States, events and transitions are numbered by their place in the model."""
+
+    def __init__(self, model: Automaton) -> None:
+        self.model = model
+        self.state_number = {name: number for number, name in enumerate(model.states)}
+        event_number = {name: number for number, name in enumerate(model.events)}
+        self.source, self.event, self.target = (
+            np.fromiter(map(numbers.__getitem__, map(itemgetter(column), model.transitions)), np.int32)
+            for column, numbers in enumerate((self.state_number, event_number, self.state_number))
+        )
+        self.initial = _flags(self.state_number, model.initial)
+        self.secret = _flags(self.state_number, model.secret)
+        self.silent = _flags(event_number, model.unobservable)[self.event]
+        self.controllable = ~_flags(event_number, model.uncontrollable)[self.event]
+
+    # Loops in Python are several times quicker over lists than over arrays.
+    @cached_property
+    def sources(self) -> list[int]:
+        return list(self.source.tolist())
+
+    @cached_property
+    def targets(self) -> list[int]:
+        return list(self.target.tolist())
+
+    @cached_property
+    def can_cut(self) -> list[bool]:
+        return list(self.controllable.tolist())
+
+    @cached_property
+    def costs(self) -> list[int]:
+        return [self.model.cost(transition) for transition in self.model.transitions]
+
+    @cached_property
+    def leaving(self) -> list[list[int]]:
+        return self._grouped(self.sources)
+
+    @cached_property
+    def entering(self) -> list[list[int]]:
+        return self._grouped(self.targets)
+
+    @cached_property
+    def transition_number(self) -> dict[Transition, int]:
+        return {transition: number for number, transition in enumerate(self.model.transitions)}
+
+    def reachable(self, disabled: Collection[int] = ()) -> list[int]:
+        leaving, targets = self.leaving, self.targets
+        starts = self.numbered(self.model.initial)
+        return reach(starts, lambda state: [targets[t] for t in leaving[state] if t not in disabled])
+
+    def cuts(self, run: Run) -> list[int]:
+        """The controllable transitions of a run, in order and without repeats."""
+        return [t for t in dict.fromkeys(run.transitions) if self.can_cut[t]]
+
+    def numbered(self, states: Iterable[str]) -> list[int]:
+        return sorted(self.state_number[state] for state in states)
+
+    def named(self, transitions: Iterable[int]) -> tuple[Transition, ...]:
+        return tuple(self.model.transitions[t] for t in sorted(transitions))
+
+    def as_leak(self, run: Run, notion: Notion) -> Leak:
+        steps = [self.model.transitions[t] for t in run.transitions]
+        return Leak.of(self.model, notion, self.model.states[run.start], steps, run.marker)
+
+    def as_run(self, leak: Leak) -> Run:
+        steps = tuple(self.transition_number[transition] for transition in leak.run)
+        return Run(self.state_number[leak.start], steps, leak.marker)
+
+    def _grouped(self, states: list[int]) -> list[list[int]]:
+        groups: list[list[int]] = [[] for _ in self.model.states]
+        for transition, state in enumerate(states):
+            groups[state].append(transition)
+        return groups
+
+
+def _flags(numbers: dict[str, int], names: Iterable[str]) -> NDArray[np.bool_]:
+    flags = np.zeros(len(numbers), np.bool_)
+    flags[[numbers[name] for name in names]] = True
+    return flags

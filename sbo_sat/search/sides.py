@@ -1,0 +1,76 @@
+"""The two sides of a notion as arrays.
+
+A *place* is a state in a layer: layer * states + state. One more place, the root, comes last and
+leads to the initial places on the label START, so that starting is a step like any other.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sbo_sat.notions import Among, Side
+from sbo_sat.search.plant import Plant, Run
+
+SILENT, START, MARKER, FIRST_EVENT = range(4)
+LABEL, TARGET, VIA = range(3)
+
+
+class Graph(NamedTuple):
+    """The edges of place p are rows first[p] to first[p + 1], in order of label.
+
+    VIA is the plant's transition; where there is none it is one past the last transition.
+    """
+
+    first: NDArray[np.int32]
+    edges: NDArray[np.int32]
+    accepts: NDArray[np.bool_]
+
+
+def unfold(plant: Plant, side: Side) -> Graph:
+    size, no_transition = len(plant.secret), len(plant.source)
+    root = size * len(side.layers)
+
+    def among(kind: Among) -> NDArray[np.bool_]:
+        return np.where(plant.secret, kind.admits(True), kind.admits(False))
+
+    exists = np.concatenate([*(among(layer.states) for layer in side.layers), [True]])
+    accepts = np.concatenate([*(among(layer.accepts) for layer in side.layers), [False]])
+    labels = np.where(plant.silent, SILENT, plant.event + FIRST_EVENT)
+    starts = np.flatnonzero(plant.initial & among(side.starts))
+    blocks = [_rows(root, START, starts, no_transition)]
+    for number, layer in enumerate(side.layers):
+        targets = plant.target + size * np.where(plant.silent, layer.after_silent, layer.after_observed)
+        blocks.append(_rows(plant.source + size * number, labels, targets, np.arange(no_transition)))
+        marking = np.flatnonzero(among(layer.marks))
+        blocks.append(_rows(marking + size * number, MARKER, marking + root - size, no_transition))
+    rows = np.concatenate(blocks)
+    return _graph(rows[exists[rows[:, 0]] & exists[rows[:, 1 + TARGET]]], accepts & exists)
+
+
+def reverse(graph: Graph) -> Graph:
+    sources = np.repeat(np.arange(len(graph.accepts)), np.diff(graph.first))
+    edges = graph.edges
+    return _graph(_rows(edges[:, TARGET], edges[:, LABEL], sources, edges[:, VIA]), graph.accepts)
+
+
+def word_of(plant: Plant, run: Run) -> NDArray[np.int32]:
+    """The labels that a cover of this run must read."""
+    steps = np.array(run.transitions, np.intp)
+    labels = [START, *np.where(plant.silent[steps], SILENT, plant.event[steps] + FIRST_EVENT).tolist()]
+    if run.marker is not None:
+        labels.insert(run.marker + 1, MARKER)
+    return np.array([label for label in labels if label != SILENT], np.int32)
+
+
+def _rows(source: object, label: object, target: NDArray[np.integer], via: object) -> NDArray[np.int32]:
+    rows = np.empty((len(target), 4), np.int32)
+    rows[:, 0], rows[:, 1 + LABEL], rows[:, 1 + TARGET], rows[:, 1 + VIA] = source, label, target, via
+    return rows
+
+
+def _graph(rows: NDArray[np.int32], accepts: NDArray[np.bool_]) -> Graph:
+    order = np.argsort(rows[:, 0].astype(np.int64) << 32 | rows[:, 1 + LABEL], kind="stable")
+    first = np.zeros(len(accepts) + 1, np.int32)
+    np.cumsum(np.bincount(rows[:, 0], minlength=len(accepts)), out=first[1:])
+    return Graph(first, np.ascontiguousarray(rows[order, 1:]), accepts)
