@@ -1,6 +1,6 @@
 """Which disabled transitions keep a word from being covered. Compiled like `kernel`."""
 
-from sbo_sat.search.kernel import Array
+from sbo_sat.compiler import Array
 from sbo_sat.search.sides import LABEL, SILENT, TARGET, VIA, Graph
 
 COVERED = -1

@@ -8,11 +8,10 @@ An estimate is a sparse bit set: its non-empty 32-bit words, each stored as inde
 is compact both for dense estimates and for small estimates of large plants.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from sbo_sat.compiler import Array
 from sbo_sat.search.sides import FIRST_EVENT, LABEL, SILENT, TARGET, VIA, Graph
-
-Array = Any  # a NumPy array when compiled, and a memoryview of it when not
 
 PAUSED, FOUND, EXHAUSTED, CRAMPED = range(4)
 FAR = 1 << 20  # the distance of what cannot be reached
@@ -51,10 +50,11 @@ class Guide(NamedTuple):
     to_accept: Array  # by place of the leak side: steps to an accepting place
     to_danger: Array  # steps to a place where the run stops being its own cover
     twin: Array  # the same state on the cover side
+    simulators: Array  # dense bits: the cover places that can match all that it does
     tuning: Array
 
 
-MARKED_FROM, MOST_DELAY, SIZE_WEIGHT, DANGER_WEIGHT, TOLL_WEIGHT = range(5)
+MARKED_FROM, MOST_DELAY, THRIFT = range(3)
 
 
 def advance(leak: Graph, cover: Graph, guide: Guide, tables: Tables, until: int) -> int:
@@ -80,7 +80,7 @@ def advance(leak: Graph, cover: Graph, guide: Guide, tables: Tables, until: int)
         twin = guide.twin[place]
         if guide.to_danger[place] == FAR and tables.loaded[twin >> 5] >> (twin & 31) & 1:
             continue  # from here on the run covers itself
-        if not _subsumed(guide, tables, node):
+        if not _simulated(guide, tables, place, estimate) and not _subsumed(guide, tables, node):
             _shelve(tables, node)
             _expand(leak, cover, guide, tables, node)
     return PAUSED
@@ -105,6 +105,40 @@ def measure(backward: Graph, toll: Array, distance: Array, queue: Array) -> None
                 count += 1
 
 
+def propagate(leak: Graph, cover: Graph, guide: Guide, tables: Tables, sets: Array, place: int, meet: bool) -> None:
+    """Push one leak place's set of cover places along its edges, to meet or join the sets there.
+
+    A row of `sets` is dense bits and then a flag, which is raised when the row changes.
+    """
+    fresh, width, ready = tables.fresh, len(tables.fresh), -1
+    for edge in range(leak.first[place], leak.first[place + 1]):
+        label, target = leak.edges[edge, LABEL], leak.edges[edge, TARGET]
+        if guide.toll[leak.edges[edge, VIA]] >= FULL_TOLL:
+            continue
+        if label != ready:
+            ready, count = label, 0
+            for index in range(width):
+                fresh[index] = sets[place, index] if label == SILENT else 0
+            if label != SILENT:
+                for index in range(width):
+                    count = _follow_word(cover, guide, tables, index, sets[place, index], label, count)
+                _close(cover, guide, tables, count)
+        for index in range(width):
+            bits = sets[target, index] & fresh[index] if meet else sets[target, index] | fresh[index]
+            if bits != sets[target, index]:
+                sets[target, index], sets[target, width] = bits, 1
+    for index in range(width):
+        fresh[index] = 0
+
+
+def _simulated(guide: Guide, tables: Tables, place: int, estimate: int) -> bool:
+    if len(guide.simulators) > 1:
+        for row in range(tables.estimates[estimate, BEGIN], tables.estimates[estimate, END]):
+            if tables.words[row] & guide.simulators[place, tables.words[row] >> 32]:
+                return True
+    return False
+
+
 def _expand(leak: Graph, cover: Graph, guide: Guide, tables: Tables, node: int) -> None:
     used, nodes, tuning = tables.used, tables.nodes, guide.tuning
     place = nodes[node, PLACE]
@@ -125,10 +159,9 @@ def _expand(leak: Graph, cover: Graph, guide: Guide, tables: Tables, node: int) 
         nodes[child, PAID], nodes[child, PAID_AT] = paid, used[EPOCH]
         priority = 0
         if not leak.accepts[target] or tables.estimates[estimate, ACCEPTS]:
-            priority = 1 + tables.estimates[estimate, SIZE] * tuning[SIZE_WEIGHT]
-            priority += paid * tuning[TOLL_WEIGHT] // FULL_TOLL
+            priority = 1 + tables.estimates[estimate, SIZE] + paid * tuning[THRIFT] // FULL_TOLL
             if guide.to_danger[target] < FAR and target < tuning[MARKED_FROM]:
-                priority += guide.to_danger[target] * tuning[DANGER_WEIGHT]
+                priority += guide.to_danger[target] * tuning[THRIFT] // 200
         _push(tables, min(priority, 1 << 30) << 32 | child)
 
 
@@ -142,15 +175,9 @@ def _step(cover: Graph, guide: Guide, tables: Tables, estimate: int, label: int)
         step = steps[step, NEXT_STEP]
     count = 0
     for row in range(tables.estimates[estimate, BEGIN], tables.estimates[estimate, END]):
-        base, bits = tables.words[row] >> 32 << 5, tables.words[row] & WORD_BITS
-        while bits:
-            lowest = bits & -bits
-            bits ^= lowest
-            count = _follow(cover, guide, tables, base + tables.bit_index[lowest % 37], label, count)
-    done = 0
-    while done < count:
-        count = _follow(cover, guide, tables, tables.members[done], SILENT, count)
-        done += 1
+        word = tables.words[row]
+        count = _follow_word(cover, guide, tables, word >> 32, word & WORD_BITS, label, count)
+    count = _close(cover, guide, tables, count)
     used[WORK] += 16 + 2 * tables.estimates[estimate, SIZE] + 2 * count
     result = _intern(cover, tables, count)
     step = used[STEPS]
@@ -161,8 +188,32 @@ def _step(cover: Graph, guide: Guide, tables: Tables, estimate: int, label: int)
     return result
 
 
+def _follow_word(cover: Graph, guide: Guide, tables: Tables, index: int, bits: int, label: int, count: int) -> int:
+    """Add to `fresh` and `members` what a label leads to from these places; return the new count."""
+    while bits:
+        lowest = bits & -bits
+        bits ^= lowest
+        count = _follow(cover, guide, tables, (index << 5) + tables.bit_index[lowest % 37], label, count)
+    return count
+
+
+def _close(cover: Graph, guide: Guide, tables: Tables, count: int) -> int:
+    done = 0
+    while done < count:
+        count = _follow(cover, guide, tables, tables.members[done], SILENT, count)
+        done += 1
+    return count
+
+
 def _follow(cover: Graph, guide: Guide, tables: Tables, place: int, label: int, count: int) -> int:
-    for edge in range(cover.first[place], cover.first[place + 1]):
+    low, high = cover.first[place], cover.first[place + 1]
+    while high - low > 8:
+        middle = (low + high) >> 1
+        if cover.edges[middle, LABEL] < label:
+            low = middle
+        else:
+            high = middle
+    for edge in range(low, cover.first[place + 1]):
         if cover.edges[edge, LABEL] > label:
             break
         if cover.edges[edge, LABEL] == label and not guide.disabled[cover.edges[edge, VIA]]:

@@ -72,9 +72,20 @@ class Plant:
         starts = self.numbered(self.model.initial)
         return reach(starts, lambda state: [targets[t] for t in leaving[state] if t not in disabled])
 
+    def blocking(self, disabled: Collection[int]) -> list[int]:
+        """The reachable states that lead to no marked one."""
+        entering, sources = self.entering, self.sources
+        marked = self.numbered(self.model.marked)
+        fine = set(reach(marked, lambda state: [sources[t] for t in entering[state] if t not in disabled]))
+        return [state for state in self.reachable(disabled) if state not in fine]
+
     def cuts(self, run: Run) -> list[int]:
         """The controllable transitions of a run, in order and without repeats."""
         return [t for t in dict.fromkeys(run.transitions) if self.can_cut[t]]
+
+    def start_slot(self, state: int) -> int:
+        """Where arrays by transition go on, after one slot for "no transition", with one for each state."""
+        return len(self.source) + 1 + state
 
     def numbered(self, states: Iterable[str]) -> list[int]:
         return sorted(self.state_number[state] for state in states)

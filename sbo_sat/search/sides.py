@@ -54,10 +54,16 @@ def reverse(graph: Graph) -> Graph:
     return _graph(_rows(edges[:, TARGET], edges[:, LABEL], sources, edges[:, VIA]), graph.accepts)
 
 
-def word_of(plant: Plant, run: Run) -> NDArray[np.int32]:
+def restarted(graph: Graph, labels: NDArray[np.integer], places: NDArray[np.integer], via: object) -> Graph:
+    """The graph with other edges from its root, given in order of label."""
+    edges = np.concatenate([graph.edges[: graph.first[-2]], _rows(0, labels, places, via)[:, 1:]])
+    return Graph(np.append(graph.first[:-1], np.int32(len(edges))), edges, graph.accepts)
+
+
+def word_of(plant: Plant, run: Run, start: int = START) -> NDArray[np.int32]:
     """The labels that a cover of this run must read."""
     steps = np.array(run.transitions, np.intp)
-    labels = [START, *np.where(plant.silent[steps], SILENT, plant.event[steps] + FIRST_EVENT).tolist()]
+    labels = [start, *np.where(plant.silent[steps], SILENT, plant.event[steps] + FIRST_EVENT).tolist()]
     if run.marker is not None:
         labels.insert(run.marker + 1, MARKER)
     return np.array([label for label in labels if label != SILENT], np.int32)

@@ -1,11 +1,9 @@
 """Makes, clears and grows the kernel's tables."""
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 
 from sbo_sat.budget import Budget
+from sbo_sat.compiler import Samples
 from sbo_sat.errors import LimitError
 from sbo_sat.search import kernel
 from sbo_sat.search.blockers import find_blockers
@@ -13,6 +11,7 @@ from sbo_sat.search.kernel import Guide, Tables
 from sbo_sat.search.sides import LABEL, Graph
 
 MOST_ROWS = 1 << 29
+NO_SIMULATORS = np.zeros((1, 1), np.int64)
 _GROWING = Tables._fields[: kernel.SHELVED + 1]
 _FIRST_ROWS = 256
 
@@ -87,13 +86,15 @@ def grown(tables: Tables, budget: Budget) -> Tables:
     return tables
 
 
-def sample_arguments() -> dict[Callable[..., Any], tuple[object, ...]]:
+def sample_arguments() -> Samples:
     """Arguments of the right types for each compiled function."""
     numbers, flags = np.zeros(2, np.int32), np.zeros(1, np.bool_)
     graph = Graph(numbers, np.zeros((1, 3), np.int32), flags)
-    guide = Guide(flags, numbers, numbers, numbers, numbers, np.zeros(1, np.int64))
+    guide = Guide(flags, numbers, numbers, numbers, numbers, NO_SIMULATORS, np.zeros(1, np.int64))
+    tables = new_tables(graph, graph)
     return {
-        kernel.advance: (graph, graph, guide, new_tables(graph, graph), 0),
+        kernel.advance: (graph, graph, guide, tables, 0),
+        kernel.propagate: (graph, graph, guide, tables, NO_SIMULATORS, 0, True),
         kernel.measure: (graph, numbers, numbers, numbers),
         find_blockers: (graph, numbers, flags, numbers),
     }

@@ -6,23 +6,28 @@ Numba is imported, and compiles, in a thread: the caller keeps its time limit an
 import logging
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 from types import FunctionType
 from typing import Any
 
 import numpy as np
 
 from sbo_sat.budget import Budget
-from sbo_sat.search import blockers, kernel
 
 LARGE_PLANT = 250  # transitions; from here on the compiled search is loaded at once
 PLAIN_SECONDS = 0.5  # what smaller plants may spend uncompiled: about the cost of loading it
 _LOG = logging.getLogger("sbo_sat")
+Array = Any  # a NumPy array when compiled, and a memoryview of it when not
 Kernel = Callable[..., Any]
+Samples = Mapping[Kernel, tuple[object, ...]]
 
 
 class Compiler:
-    def __init__(self) -> None:
+    """A group of kernels. Their helpers are the functions in the same file that start with `_`."""
+
+    def __init__(self, title: str, samples: Callable[[], Samples], allocating: Collection[Kernel] = ()) -> None:
+        """`samples` gives arguments of the right types; only `allocating` kernels may make lists."""
+        self._title, self._samples, self._allocating = title, samples, allocating
         self._compiled: dict[Kernel, Kernel] = {}
         self._loader: threading.Thread | None = None
         self._starting = threading.Lock()
@@ -40,7 +45,7 @@ class Compiler:
             patience = budget.remaining / 3 if first or budget.remaining > 60 else 0
             until = time.monotonic() + patience
             while self._loader.is_alive() and time.monotonic() < until:
-                budget.check("loading the compiled search")
+                budget.check(f"loading the compiled {self._title}")
                 self._loader.join(0.02)
         return bool(self._compiled)
 
@@ -54,9 +59,9 @@ class Compiler:
 
     def _load(self) -> None:
         try:
-            self._compiled = _compile()
-        except Exception as error:  # the plain search gives the same answers
-            _LOG.warning("the search could not be compiled and will be slow: %s", error)
+            self._compiled = _compile(self._title, self._samples(), self._allocating)
+        except Exception as error:  # plain Python gives the same answers
+            _LOG.warning("the %s could not be compiled and will be slow: %s", self._title, error)
 
 
 def _viewed(argument: Any) -> Any:
@@ -66,12 +71,10 @@ def _viewed(argument: Any) -> Any:
     return argument.data if isinstance(argument, np.ndarray) else argument
 
 
-def _compile() -> dict[Kernel, Kernel]:
+def _compile(title: str, samples: Samples, allocating: Collection[Kernel]) -> dict[Kernel, Kernel]:
     import numba
     from numba.core import event
     from numba.extending import register_jitable
-
-    from sbo_sat.search.tables import sample_arguments
 
     class Announcer(event.Listener):  # type: ignore[misc]
         said = False
@@ -79,26 +82,23 @@ def _compile() -> dict[Kernel, Kernel]:
         def on_start(self, _: object) -> None:
             if not self.said:
                 self.said = True
-                _LOG.info("compiling the search; this takes some seconds, once, and is then cached")
+                _LOG.info("compiling the %s; this takes some seconds, once, and is then cached", title)
 
         def on_end(self, _: object) -> None:
             pass
 
-    # The kernel allocates nothing, and counting references to its arrays made it three times slower.
+    # A kernel that allocates nothing need not count references to its arrays at every inner call.
     uncounted = {"_nrt": False}
-    for name, helper in vars(kernel).items():
-        if name.startswith("_") and isinstance(helper, FunctionType):
-            register_jitable(forceinline=True, **uncounted)(helper)
+    nearby = (helper for function in samples for helper in function.__globals__.values())
+    for helper in {f for f in nearby if isinstance(f, FunctionType) and f.__name__.startswith("_")}:
+        register_jitable(forceinline=True, **uncounted)(helper)
     compiled = {}
     with event.install_listener("numba:compile", Announcer()):
-        for function, arguments in sample_arguments().items():
-            options = {"nogil": True} | ({} if function is blockers.find_blockers else uncounted)
+        for function, arguments in samples.items():
+            options = {"nogil": True} | ({} if function in allocating else uncounted)
             signature = tuple(map(numba.typeof, arguments))
             try:
                 compiled[function] = numba.njit([signature], cache=True, **options)(function)
             except (RuntimeError, OSError):  # no folder for the cache can be written
                 compiled[function] = numba.njit([signature], **options)(function)
     return compiled
-
-
-COMPILER = Compiler()

@@ -1,0 +1,1 @@
+"""Turns leaks and requirements into clauses. Knows no solver."""

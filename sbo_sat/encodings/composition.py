@@ -1,0 +1,94 @@
+"""Composition clauses: every leak of one candidate plant at once. See encodings/README.md."""
+
+from collections import deque
+from collections.abc import Collection, Iterable
+from functools import cache
+
+from sbo_sat.budget import Budget
+from sbo_sat.encodings.formula import Clause, Formula
+from sbo_sat.graphs import reach
+from sbo_sat.notions import Question
+from sbo_sat.search.sides import FIRST_EVENT, SILENT, Graph, unfold
+
+Estimate = frozenset[int]
+Node = tuple[int, Estimate]
+_NODE_BYTES, _EDGE_BYTES, _MEMBER_BYTES = 400, 500, 60
+
+
+class CompositionEncoder:
+    def __init__(self, formula: Formula, question: Question) -> None:
+        self._formula, self._k = formula, question.k
+        leak, cover = (unfold(formula.plant, side) for side in (question.notion.leak, question.notion.cover))
+        self._leak, self._cover = _adjacency(leak), _adjacency(cover)
+        self._leak_accepts, self._cover_accepts = leak.accepts.tolist(), cover.accepts.tolist()
+
+    def refute(self, disabled: Collection[int], budget: Budget) -> list[Clause]:
+        """Clauses that hold for every disabling set and rule this one out; none if it has no leak."""
+        members = edges = 0
+
+        @cache
+        def step(estimate: Estimate, label: int) -> tuple[Estimate, list[int]]:
+            nonlocal members
+            budget.check("building the composition")
+            following, guard = (estimate, []) if label == SILENT else self._step(estimate, label, disabled)
+            members += len(following)
+            return following, guard
+
+        root: Node = (len(self._leak) - 1, frozenset([len(self._cover) - 1]))
+        marked_from = len(self._formula.plant.secret)
+        delay: dict[Node, int] = {}
+        entering: dict[Node, list[tuple[Node, int, list[int]]]] = {}
+        leaks = []
+        queue = deque([(root, 0)])
+        while queue:
+            node, waited = queue.popleft()
+            if node in delay:
+                continue
+            delay[node] = waited
+            budget.check()
+            budget.check_nodes(len(delay))
+            budget.check_memory(len(delay) * _NODE_BYTES + edges * _EDGE_BYTES + members * _MEMBER_BYTES)
+            place, estimate = node
+            if self._leak_accepts[place] and not any(self._cover_accepts[other] for other in estimate):
+                leaks.append(node)
+                continue
+            for label, target, via in self._leak[place]:
+                wait = self._k is not None and label >= FIRST_EVENT and target >= marked_from
+                if via in disabled or (wait and waited == self._k):
+                    continue
+                following, guard = step(estimate, label)
+                own = [-self._formula.on[via]] if via in self._formula.on else []
+                entering.setdefault((target, following), []).append((node, waited + wait, own + guard))
+                edges += 1
+                (queue.append if wait else queue.appendleft)(((target, following), waited + wait))
+
+        # Only edges on least-delayed runs are encoded: they refute this set, and K stays out of the size.
+        def tight(node: Node) -> list[tuple[Node, list[int]]]:
+            return [(source, rest) for source, waited, rest in entering.get(node, ()) if waited == delay[node]]
+
+        def reached(node: Node) -> int:
+            return self._formula.variable(("reach", node, delay[node]))
+
+        clauses: list[Clause] = [(-reached(node),) for node in leaks]
+        for node in reach(leaks, lambda node: [source for source, _ in tight(node)]):
+            budget.check()
+            for source, rest in tight(node):
+                clauses.append((*([] if source == root else [-reached(source)]), *rest, reached(node)))
+        return clauses
+
+    def _step(self, estimate: Estimate, label: int, disabled: Collection[int]) -> tuple[Estimate, list[int]]:
+        """The next estimate, and the variables of the disabled transitions that would enlarge it."""
+        closed: list[tuple[int, int]] = []
+
+        def follow(places: Iterable[int], wanted: int) -> list[int]:
+            edges = [edge for place in places for edge in self._cover[place] if edge[0] == wanted]
+            closed.extend((via, target) for _, target, via in edges if via in disabled)
+            return [target for _, target, via in edges if via not in disabled]
+
+        following = frozenset(reach(follow(estimate, label), lambda place: follow([place], SILENT)))
+        return following, sorted({self._formula.on[via] for via, target in closed if target not in following})
+
+
+def _adjacency(graph: Graph) -> list[list[list[int]]]:
+    edges, first = graph.edges.tolist(), graph.first.tolist()
+    return [edges[first[place] : first[place + 1]] for place in range(len(graph.accepts))]

@@ -1,0 +1,152 @@
+"""Turns a bad answer into clauses that hold for every good one."""
+
+import math
+from collections.abc import Collection
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sbo_sat.budget import Budget
+from sbo_sat.encodings.behaviour import Behaviour
+from sbo_sat.encodings.composition import CompositionEncoder
+from sbo_sat.encodings.formula import Clause, Formula
+from sbo_sat.enforcement.leaks import LENGTH_SHARE, Harvester, Meter
+from sbo_sat.enforcement.problem import Problem
+from sbo_sat.errors import InputError, LimitError
+from sbo_sat.names import one_of
+from sbo_sat.notions import ALL
+from sbo_sat.search.plant import Run
+from sbo_sat.search.pruned import Shares
+from sbo_sat.verification import SEARCHES, SMALL_COMPOSITION
+
+CLAUSES = ("auto", "composition", "run")
+PATIENCE = 200_000  # the work spent looking for one more leak
+_TINY_PLANT = 40  # transitions; up to here composition clauses are the quicker kind
+
+
+class Checker:
+    def __init__(self, problem: Problem, budget: Budget, search: str = "auto", clauses: str = "auto") -> None:
+        one_of("search", search, SEARCHES)
+        if one_of("kind of clause", clauses, CLAUSES) == "composition" and search == "pruned":
+            raise InputError("composition clauses need the explicit composition, not the pruned search")
+        self.problem, self.meter, self.patience = problem, Meter(), PATIENCE
+        self.formula = formula = Formula(problem.plant, problem.transitions)
+        self.leaks: dict[Run, None] = {}  # those behind the run clauses
+        self.ceiling = math.inf  # the cost of the best valid set; dearer ones may be ruled out
+        self._budget, self._explicit = budget, search == "explicit"
+        self._must_compose = clauses == "composition" or (clauses == "auto" and self._explicit)
+        may_compose = clauses == search == "auto" and len(problem.transitions) <= _TINY_PLANT
+        self._encoder = CompositionEncoder(formula, problem.question) if self._must_compose or may_compose else None
+
+        kept = problem.objective == "kept"
+        self.behaviour = Behaviour(formula, problem.states, tight=kept) if kept or problem.requirements else None
+        if self.behaviour:
+            formula.add(self.behaviour.definitions(), budget)
+            for requirement in problem.requirements:
+                formula.add(self.behaviour.demand(requirement), budget)
+        for t, variable in (self.behaviour.kept if self.behaviour and kept else formula.on).items():
+            formula.weights[variable] = formula.weights.get(variable, 0) + problem.plant.costs[t]
+
+    @property
+    def composes(self) -> bool:
+        return self._encoder is not None
+
+    @cached_property
+    def harvester(self) -> Harvester:
+        return Harvester(self.problem, self._budget, self.meter, explicit=self._explicit)
+
+    def is_solution(self, disabled: frozenset[int], effort: float = math.inf, *, quick: bool = False) -> bool:
+        """Whether the set is proven to do all that is asked. If it does not, clauses now say why."""
+        opaque = self._is_opaque(disabled, effort, PATIENCE if quick else self.patience)
+        if self.behaviour and self.problem.nonblocking:
+            self.formula.add(self.behaviour.unblocking(disabled))
+        return opaque and self.problem.meets_requirements(disabled)
+
+    def refute_ghosts(self, true: Collection[int]) -> int:
+        """Rule out an answer's claim that states are alive which it does not reach."""
+        if not self.behaviour or not (self.problem.objective == "kept" or self.problem.wanted):
+            return 0
+        disabled = self.formula.disabled(true)
+        clauses = [c for part in self.behaviour.unsupported(true, disabled) for c in self.behaviour.support(part)]
+        if clauses and self.problem.objective == "kept" and self.problem.cost(disabled) > self.ceiling:
+            reachable = set(self.problem.plant.reachable(disabled))
+            cut_off = [state for state in self.problem.states if state not in reachable]
+            plant = self.problem.plant
+            if sum(plant.costs[t] for state in cut_off for t in plant.leaving[state]) > self.ceiling:
+                clauses = [tuple(self.behaviour.entries(cut_off))]  # losing all that is too dear already
+        return self.formula.add(clauses, self._budget)
+
+    def separate(self, values: NDArray[np.float64], length_share: float = LENGTH_SHARE) -> int:
+        """Add clauses that a fractional answer breaks, and return how many."""
+        shares = self._original.no_shares()
+        shares[list(self.formula.on)] = 1 - values[1 : 1 + len(self.formula.on)]
+        added = 0
+        if self.behaviour:
+            if self._endings:
+                alive = self.behaviour.alive
+                shares[[self.problem.plant.start_slot(x) for x in alive]] = 1 - values[list(alive.values())]
+                added += self._learn_endings(self._endings, (), shares, length_share)
+            added += self.refute_ghosts(frozenset(np.flatnonzero(values > 1e-6).tolist()))
+        if not added:
+            added += self.learn(self._original.short_leaks((), self.patience, shares, length_share), ())
+        if not added and (disabled := np.flatnonzero(shares[: len(self.problem.plant.source)] > 0.99).tolist()):
+            if self._endings:
+                added += self._learn_endings(self._endings, disabled, shares, length_share)
+            added += self.learn(self.harvester.short_leaks(disabled, self.patience, shares, length_share), disabled)
+        return added
+
+    def assignment(self, disabled: Collection[int]) -> dict[int, bool]:
+        values = {variable: t not in disabled for t, variable in self.formula.on.items()}
+        return values | (self.behaviour.assignment(disabled) if self.behaviour else {})
+
+    def learn(self, runs: list[Run], disabled: Collection[int]) -> int:
+        self.leaks.update(dict.fromkeys(runs))
+        return self.formula.add(self._run_clauses(self.harvester, runs, disabled))
+
+    def _is_opaque(self, disabled: frozenset[int], effort: float, patience: float) -> bool:
+        if self._encoder:
+            budget = self._budget if self._must_compose else self._budget.narrowed(max_nodes=SMALL_COMPOSITION)
+            try:
+                clauses = self._encoder.refute(disabled, budget)
+            except LimitError:
+                if self._must_compose:
+                    raise
+                self._encoder = None
+            else:
+                self.formula.add(clauses, self._budget)
+                return not clauses
+        quick = self.harvester.any_leaks(disabled, 0, effort)
+        if quick:
+            short = self.harvester.short_leaks(disabled, patience)
+            self.learn(short or self.harvester.any_leaks(disabled, patience) or quick, disabled)
+        return quick == []
+
+    @cached_property
+    def _original(self) -> Harvester:
+        """Searches with every cover on: its clauses have no blockers, and its estimates last."""
+        return Harvester(self.problem, self._budget, self.meter, explicit=self._explicit)
+
+    @cached_property
+    def _endings(self) -> Harvester | None:
+        if not self.behaviour or self._explicit or self.problem.question.notion.leak.starts is not ALL:
+            return None
+        harvester = Harvester(self.problem, self._budget, self.meter)
+        return harvester if harvester.search.start_anywhere() else None
+
+    def _learn_endings(
+        self, harvester: Harvester, disabled: Collection[int], shares: Shares, length_share: float
+    ) -> int:
+        plant, behaviour = self.problem.plant, self.behaviour
+        assert behaviour
+
+        def bar(run: Run) -> list[int]:
+            return plant.cuts(run) or [plant.start_slot(run.start)]
+
+        runs = harvester.short_leaks(disabled, self.patience, shares, length_share, bar)
+        clauses = self._run_clauses(harvester, runs, disabled)
+        return self.formula.add((*behaviour.unless_dead(run), *c) for run, c in zip(runs, clauses, strict=True))
+
+    def _run_clauses(self, harvester: Harvester, runs: list[Run], disabled: Collection[int]) -> list[Clause]:
+        pairs = zip(runs, harvester.blockers(runs, disabled), strict=True)
+        return [self.formula.run_clause(self.problem.plant.cuts(run), blockers) for run, blockers in pairs]

@@ -1,0 +1,47 @@
+"""The best valid set so far, and the proven bound below it."""
+
+import math
+
+from sbo_sat.budget import Budget
+from sbo_sat.enforcement.checker import Checker
+from sbo_sat.errors import CheckError
+from sbo_sat.verification import find_leak
+
+
+class Incumbent:
+    def __init__(self, checker: Checker, budget: Budget, search: str) -> None:
+        self.best: tuple[int, frozenset[int]] | None = None  # its cost and its transitions
+        self.bound = 0
+        self.rounds = 0
+        self.excluded: list[frozenset[int]] = []  # no answer may contain one of these
+        self._checker, self._budget, self._search = checker, budget, search
+
+    @property
+    def cost(self) -> float:
+        return self.best[0] if self.best else math.inf
+
+    @property
+    def proven(self) -> bool:
+        if self.bound > self.cost:
+            raise CheckError(f"the lower bound {self.bound} exceeds a valid set's cost of {self.cost}")
+        return self.bound == self.cost
+
+    def offer(self, disabled: frozenset[int]) -> None:
+        """Take a set that was found valid, if it is better and passes a check made from scratch."""
+        problem = self._checker.problem
+        disabled = problem.trimmed(disabled)
+        cost = problem.cost(disabled)
+        if cost >= self.cost or any(old <= disabled for old in self.excluded):
+            return
+        enforced = problem.model.without(problem.plant.named(disabled)) if disabled else problem.model
+        if find_leak(enforced, problem.question, self._budget, self._search) or not problem.meets_requirements(
+            disabled
+        ):
+            raise CheckError("a disabling set failed its second verification")
+        self.best = cost, disabled
+        self._checker.ceiling = cost
+        self.raise_bound(0)
+
+    def raise_bound(self, bound: int) -> None:
+        self.bound = max(self.bound, bound)
+        self._budget.note(self.rounds, self.bound, self.best and self.best[0])

@@ -1,0 +1,130 @@
+"""The exact loop: solve, check the answer, add what its faults teach, and repeat.
+
+Every clause holds for every solution, so each optimum is a lower bound, "unsatisfiable" proves that
+there is no solution, and a valid set that meets the bound is the best. No step looks at the clock
+except to stop, so a run that finishes always gives the same answer.
+"""
+
+import os,time
+from collections.abc import Callable
+
+from sbo_sat.budget import Budget
+from sbo_sat.compiler import LARGE_PLANT
+from sbo_sat.enforcement.checker import PATIENCE, Checker
+from sbo_sat.enforcement.heuristics import Heuristics
+from sbo_sat.enforcement.incumbent import Incumbent
+from sbo_sat.enforcement.problem import Problem
+from sbo_sat.errors import CheckError
+from sbo_sat.names import one_of
+from sbo_sat.search.pruned import WORK_A_SECOND
+from sbo_sat.solvers import EXACT_IN_FLOATS, Outcome, Solver, open_solver, supervised
+
+EXACT_METHODS = ("auto", "maxsat", "cpsat")
+_PLAIN_ROUNDS = 30  # a small plant gets this many rounds before any heuristic starts
+_FIRST_EFFORT = 0.2  # seconds, as the solvers and the meter count them
+T0=time.time()
+def log(self,*a):
+    if os.environ.get('V'): print('   %.2f'%(time.time()-T0),*a,'lb',self.incumbent.bound,'ub',self.incumbent.cost,'cl',len(self.formula.clauses),'rounds',self.incumbent.rounds,'work %.2f'%(self.checker.meter.work/5e7),flush=True)
+
+
+class ExactLoop:
+    def __init__(
+        self, problem: Problem, budget: Budget, method: str = "auto", search: str = "auto", clauses: str = "auto"
+    ) -> None:
+        self.checker = Checker(problem, budget, search, clauses)
+        self.formula = self.checker.formula
+        self.incumbent = Incumbent(self.checker, budget, search)
+        self._budget = budget
+        self._large = len(problem.transitions) > LARGE_PLANT
+        self._may_switch = one_of("method", method, EXACT_METHODS) == "auto"
+        self._may_switch &= sum(self.formula.weights.values()) < EXACT_IN_FLOATS
+        self.method = "cpsat" if method == "cpsat" or (self._may_switch and self._large) else "maxsat"
+        self._heuristics = Heuristics(self.checker, self.incumbent, budget)
+        self._solver: Solver | None = None
+        self._effort = _FIRST_EFFORT
+        self._spent = _FIRST_EFFORT
+
+    def solve(self, *, any_solution: bool = False, between: Callable[[], object] = lambda: None) -> bool:
+        """True once the incumbent is proven best, or merely exists; False if there is no solution."""
+        incumbent, heuristics = self.incumbent, self._heuristics
+
+        def done() -> bool:
+            return incumbent.proven or (any_solution and incumbent.best is not None)
+
+        if not self.formula.clauses or not incumbent.excluded:
+            self._check(frozenset())
+        if self._large and not done() and () not in self.formula:
+            log(self,'start')
+            heuristics.dive(frozenset(), 0.1 * WORK_A_SECOND)
+            log(self,'dive')
+            if not done():
+                self._assist(3 * _FIRST_EFFORT)
+        plain_rounds = 0 if self._large else _PLAIN_ROUNDS
+        while not done():
+            between()
+            outcome = self._minimize(assisted=plain_rounds <= 0)
+            log(self,'solver',outcome.status,outcome.bound,outcome.effort)
+            if outcome.status == "infeasible":
+                if incumbent.best:
+                    raise CheckError(f"{self.method} found no solution, but a valid set is known")
+                return False
+            plain_rounds -= 1
+            if outcome.true is not None and not done():
+                self._learn_from(outcome)
+            if outcome.status == "unfinished":
+                self._effort, plain_rounds = 3 * self._effort, 0
+                if self._may_switch and self.method == "maxsat":
+                    self.method, self._solver = "cpsat", None
+            self._spent = self._effort if outcome.status == "unfinished" else outcome.effort
+        return True
+
+    def exclude(self, disabled: frozenset[int]) -> None:
+        """Rule out a set and all that contain it, and forget the incumbent."""
+        self.formula.add([[self.formula.on[t] for t in disabled]])
+        self.incumbent.excluded.append(disabled)
+        self.incumbent.best = None
+
+    def _check(self, disabled: frozenset[int]) -> None:
+        if self.checker.is_solution(disabled):
+            self.incumbent.offer(disabled)
+
+    def _learn_from(self, outcome: Outcome) -> None:
+        assert outcome.true is not None
+        known = len(self.formula.clauses)
+        self._heuristics.guess = disabled = self.formula.disabled(outcome.true)
+        self.checker.refute_ghosts(outcome.true)
+        self._check(disabled)
+        if outcome.status == "optimal" and len(self.formula.clauses) == known and not self.incumbent.proven:
+            raise CheckError("an optimum is neither valid nor ruled out by a new clause")
+
+    def _minimize(self, *, assisted: bool) -> Outcome:
+        """One call of the solver. If `assisted`, the heuristics use the other core meanwhile."""
+        self.incumbent.rounds += 1
+        self._budget.check("solving")
+        if () in self.formula:
+            return Outcome("infeasible")
+        solver = self._solver = self._solver or open_solver(self.method, self.formula.weights)
+        clauses, best = list(self.formula.clauses), self.incumbent.best
+        hint = best and self.checker.assignment(best[1])
+        outcomes = [Outcome("unfinished")]
+        try:
+            supervised(
+                lambda: outcomes.append(solver.minimize(clauses, self._effort, hint)),
+                solver.stop,
+                self._budget,
+                lambda: assisted and self._assist(self._spent),
+            )
+        finally:  # a stopped solver may still have raised the bound
+            self.incumbent.raise_bound(outcomes[-1].bound)
+        return outcomes[-1]
+
+    def _assist(self, seconds: float) -> bool:
+        """True if this alone proved the incumbent best."""
+        work = max(seconds, 0.02) * WORK_A_SECOND
+        self.checker.patience = int(min(max(work / 30, PATIENCE), 20 * PATIENCE))
+        if self.method == "cpsat" and not self.checker.composes:
+            self._heuristics.tighten(work / 2)
+            log(self,'tighten')
+        self._heuristics.improve(work / 2)
+        log(self,'improve')
+        return self.incumbent.proven

@@ -1,0 +1,37 @@
+"""Relations between the places of the two sides: for each leak place, a set of cover places."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sbo_sat.budget import Budget
+from sbo_sat.search.sides import Graph
+
+Sets = NDArray[np.int64]  # a row is dense 32-bit words, then a flag: changed since last propagated
+
+
+def fits(leak: Graph, cover: Graph, budget: Budget) -> bool:
+    return len(leak.accepts) * len(cover.accepts) // 4 < budget.memory_limit * 1_000_000 // 8
+
+
+def as_row(members: NDArray[np.bool_]) -> Sets:
+    width = len(members) // 32 + 1
+    padded = np.zeros(32 * (width + 1), np.bool_)
+    padded[: len(members)], padded[32 * width] = members, True
+    return np.packbits(padded, bitorder="little").view("<u4").astype(np.int64)
+
+
+def members_of(row: Sets) -> NDArray[np.intp]:
+    return np.flatnonzero(np.unpackbits(row[:-1].astype("<u4").view(np.uint8), bitorder="little"))
+
+
+def settle(sets: Sets, places: NDArray[np.intp], propagate: Callable[[int], object], budget: Budget) -> None:
+    """Sweep over the places, in their order, until no set changes."""
+    changed, order = sets[:, -1], places.tolist()
+    while changed[places].any():
+        for place in order:
+            if changed[place]:
+                budget.check("comparing states")
+                changed[place] = 0
+                propagate(place)

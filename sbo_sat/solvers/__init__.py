@@ -1,0 +1,64 @@
+"""Weighted MaxSAT behind one small protocol. Knows no automaton."""
+
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Literal, NamedTuple, Protocol, TypeVar
+
+from sbo_sat.budget import Budget
+
+Clauses = Sequence[Sequence[int]]
+Answer = TypeVar("Answer")
+EXACT_IN_FLOATS = 1 << 50  # OR-Tools reports costs as doubles
+
+
+class Outcome(NamedTuple):
+    """`unfinished` is a stop or a spent effort, and proves nothing beyond its `bound`."""
+
+    status: Literal["optimal", "infeasible", "unfinished"]
+    bound: int = 0
+    true: frozenset[int] | None = None  # the true variables of the best assignment found
+    effort: float = 0.0
+
+
+class Solver(Protocol):
+    """Minimises the weight of the false variables, over a list of clauses that only grows."""
+
+    def minimize(self, clauses: Clauses, effort: float, hint: Mapping[int, bool] | None) -> Outcome:
+        """`effort` is in about seconds, counted repeatably. `hint` is a good assignment."""
+
+    def stop(self) -> None:
+        """Make `minimize` return soon; called from another thread, maybe more than once."""
+
+
+def open_solver(method: str, weights: Mapping[int, int]) -> Solver:
+    # Imported late: CP-SAT alone takes most of a second.
+    if method == "maxsat":
+        from sbo_sat.solvers.maxsat import MaxSat
+
+        return MaxSat(weights)
+    from sbo_sat.solvers.cpsat import CpSat
+
+    return CpSat(weights)
+
+
+def supervised(
+    work: Callable[[], Answer],
+    stop: Callable[[], object],
+    budget: Budget,
+    meanwhile: Callable[[], object] = lambda: None,
+) -> Answer:
+    """Run a solver in a thread, so that this one keeps the clock and Ctrl-C, and may do other work.
+
+    If `meanwhile` returns something true, the solver is stopped.
+    """
+    with ThreadPoolExecutor(1) as pool:
+        future = pool.submit(work)
+        try:
+            needless = meanwhile()
+            while not needless and not wait([future], 0.02).done:
+                budget.check("solving")
+        finally:
+            while not future.done():  # again and again: a stop that comes too early can be lost
+                stop()
+                wait([future], 0.01)
+        return future.result()

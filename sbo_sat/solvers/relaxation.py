@@ -1,0 +1,74 @@
+"""The linear relaxation of the clauses, on OR-Tools GLOP.
+
+It steers the search for leaks and gives lower bounds. A bound is recomputed from the dual values in
+integers, so no rounding error of the LP solver can make it wrong.
+"""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from ortools.linear_solver import linear_solver_pb2, pywraplp
+
+from sbo_sat.solvers import Clauses
+
+_SCALE = 1 << 30
+
+
+class Relaxed(NamedTuple):
+    bound: int
+    values: NDArray[np.float64]  # by variable; entry 0 is unused
+    work: int  # in the units of the search
+
+
+class Relaxation:
+    def __init__(self, weights: Mapping[int, int]) -> None:
+        self._weights = weights
+        self._lp = pywraplp.Solver.CreateSolver("GLOP")
+        self._lp.SetSolverSpecificParametersAsString(PARAMS)
+        self._false: dict[int, Any] = {}  # 1 - v, only for the variables that some clause names
+        self._added = 0
+        self._stopped = False
+
+    def solve(self, clauses: Clauses, variables: int) -> Relaxed | None:
+        """None if it was stopped, or found no optimum."""
+        for clause in clauses[self._added :]:
+            if self._stopped:
+                return None
+            row = self._lp.Constraint(1 - sum(literal > 0 for literal in clause), self._lp.infinity())
+            for literal in clause:
+                row.SetCoefficient(self._column(abs(literal)), -1 if literal > 0 else 1)
+            self._added += 1
+        if self._lp.Solve() != pywraplp.Solver.OPTIMAL:
+            return None
+        response = linear_solver_pb2.MPSolutionResponse()
+        self._lp.FillSolutionResponseProto(response)
+        values = np.ones(variables + 1)
+        values[list(self._false)] -= np.clip(response.variable_value, 0, 1)
+        work = (self._lp.iterations() + 100) * (len(clauses) + len(self._false))
+        return Relaxed(self._proven_bound(clauses, list(response.dual_value)), values, work)
+
+    def stop(self) -> None:
+        self._stopped = True
+        self._lp.InterruptSolve()
+
+    def _column(self, variable: int) -> Any:
+        if variable not in self._false:
+            self._false[variable] = self._lp.NumVar(0, 1, "")
+            self._lp.Objective().SetCoefficient(self._false[variable], self._weights.get(variable, 0))
+        return self._false[variable]
+
+    def _proven_bound(self, clauses: Clauses, duals: list[float]) -> int:
+        """Weak duality: any non-negative multipliers give a valid bound."""
+        reduced = {variable: self._weights.get(variable, 0) * _SCALE for variable in self._false}
+        total = 0
+        for clause, dual in zip(clauses, duals, strict=False):
+            if dual > 0:
+                multiplier = int(dual * _SCALE)
+                total += multiplier * (1 - sum(literal > 0 for literal in clause))
+                for literal in clause:
+                    reduced[abs(literal)] += multiplier if literal > 0 else -multiplier
+        total += sum(cost for cost in reduced.values() if cost < 0)
+        return max(0, -(-total // _SCALE))
+PARAMS="use_dual_simplex: true use_preprocessing: false"
