@@ -93,6 +93,15 @@ class Automaton:
     def cost(self, transition: Transition) -> int:
         return self.costs.get(transition, 1)
 
+    def cost_of(self, disabled: Iterable[Transition], objective: str = "cost") -> int:
+        """The cost of a disabling set, or for `kept` that of all the reachable transitions it loses."""
+        gone = set(disabled)
+        if objective == "kept":
+            alive = reach(self.initial, lambda state: [t.target for t in self.outgoing(state) if t not in gone])
+            gone.update(t for state in self.reachable.difference(alive) for t in self.outgoing(state))
+            gone = {t for t in gone if t.source in self.reachable}
+        return sum(map(self.cost, gone))
+
     def outgoing(self, state: str) -> tuple[Transition, ...]:
         return self._outgoing.get(state, ())
 

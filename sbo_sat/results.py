@@ -180,6 +180,18 @@ class Enforcement:
 
 
 @dataclass(frozen=True)
+class Encoding:
+    """The answer of `encode`. `wcnf` is None only if it was stopped before there was a formula."""
+
+    result: Enforcement
+    wcnf: str | None = field(repr=False)
+
+    @property
+    def stopped(self) -> str | None:
+        return self.result.stopped
+
+
+@dataclass(frozen=True)
 class Comparison:
     """The answers of several methods to one question, and the seconds that each took."""
 

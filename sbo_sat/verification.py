@@ -1,8 +1,9 @@
 """Is a plant opaque?"""
 
+from collections.abc import Collection
 from typing import Unpack
 
-from sbo_sat.automaton import Automaton
+from sbo_sat.automaton import Automaton, Transition
 from sbo_sat.budget import INTERRUPTED, Budget, Limits, why_stopped
 from sbo_sat.compositions.generic import first_leak
 from sbo_sat.errors import LimitError
@@ -45,13 +46,16 @@ def survey(model: Automaton, k: int | None = None, *, search: str = "auto", **li
     return delivered(Survey(tuple(verdicts), largest_k, stopped))
 
 
-def find_leak(model: Automaton, question: Question, budget: Budget, search: str = "auto") -> Leak | None:
-    """A leak, or None as the proof of opacity. Raises `LimitError` if it cannot tell."""
+def find_leak(model: Automaton, question: Question, budget: Budget, search: str = "auto", avoid: Collection[Transition] = ()) -> Leak | None:
+    """A leak, or None as the proof of opacity. Raises `LimitError` if it cannot tell.
+
+    Leaks through a transition in `avoid` do not count.
+    """
     if search == "explicit":
-        return first_leak(model, question, budget)
+        return first_leak(model, question, budget, avoid)
     if search == "auto" and len(model.transitions) <= SMALL_PLANT:
         try:
-            return first_leak(model, question, budget.narrowed(max_nodes=SMALL_COMPOSITION))
+            return first_leak(model, question, budget.narrowed(max_nodes=SMALL_COMPOSITION), avoid)
         except LimitError:
             budget.check()
     from sbo_sat.search.plant import Plant
@@ -59,7 +63,8 @@ def find_leak(model: Automaton, question: Question, budget: Budget, search: str 
 
     budget.check()
     plant = Plant(model)
-    run = next(Search(plant, question, budget).leaks(), None)
+    shares = plant.shares(plant.transition_number[t] for t in avoid)
+    run = next(Search(plant, question, budget).leaks(shares=shares), None)
     return run and plant.as_leak(run, question.notion)
 
 

@@ -10,33 +10,29 @@ from numpy.typing import NDArray
 from sbo_sat.budget import Budget
 from sbo_sat.encodings.behaviour import Behaviour
 from sbo_sat.encodings.composition import CompositionEncoder
-from sbo_sat.encodings.formula import Clause, Formula
+from sbo_sat.encodings.formula import Formula
 from sbo_sat.enforcement.leaks import LENGTH_SHARE, Harvester, Meter
 from sbo_sat.enforcement.problem import Problem
-from sbo_sat.errors import InputError, LimitError
-from sbo_sat.names import one_of
+from sbo_sat.errors import LimitError
 from sbo_sat.notions import ALL
 from sbo_sat.search.plant import Run
 from sbo_sat.search.pruned import Shares
-from sbo_sat.verification import SEARCHES, SMALL_COMPOSITION
+from sbo_sat.verification import SMALL_COMPOSITION
 
-CLAUSES = ("auto", "composition", "run")
 PATIENCE = 200_000  # the work spent looking for one more leak
-_TINY_PLANT = 40  # transitions; up to here composition clauses are the quicker kind
+TINY_PLANT = 40  # transitions; up to here composition clauses are the quicker kind
 
 
 class Checker:
-    def __init__(self, problem: Problem, budget: Budget, search: str = "auto", clauses: str = "auto") -> None:
-        one_of("search", search, SEARCHES)
-        if one_of("kind of clause", clauses, CLAUSES) == "composition" and search == "pruned":
-            raise InputError("composition clauses need the explicit composition, not the pruned search")
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        search, clauses = problem.search, problem.clauses
         self.problem, self.meter, self.patience = problem, Meter(), PATIENCE
         self.formula = formula = Formula(problem.plant, problem.transitions)
-        self.leaks: dict[Run, None] = {}  # those behind the run clauses
+        self.leaks: dict[Run, list[tuple[int, ...]]] = {}  # those behind the run clauses, with their blockers
         self.ceiling = math.inf  # the cost of the best valid set; dearer ones may be ruled out
         self._budget, self._explicit = budget, search == "explicit"
         self._must_compose = clauses == "composition" or (clauses == "auto" and self._explicit)
-        may_compose = clauses == search == "auto" and len(problem.transitions) <= _TINY_PLANT
+        may_compose = clauses == search == "auto" and len(problem.transitions) <= TINY_PLANT
         self._encoder = CompositionEncoder(formula, problem.question) if self._must_compose or may_compose else None
 
         kept = problem.objective == "kept"
@@ -79,7 +75,7 @@ class Checker:
 
     def separate(self, values: NDArray[np.float64], length_share: float = LENGTH_SHARE) -> int:
         """Add clauses that a fractional answer breaks, and return how many."""
-        shares = self._original.no_shares()
+        shares = self.problem.plant.shares()
         shares[list(self.formula.on)] = 1 - values[1 : 1 + len(self.formula.on)]
         added = 0
         if self.behaviour:
@@ -101,8 +97,11 @@ class Checker:
         return values | (self.behaviour.assignment(disabled) if self.behaviour else {})
 
     def learn(self, runs: list[Run], disabled: Collection[int]) -> int:
-        self.leaks.update(dict.fromkeys(runs))
-        return self.formula.add(self._run_clauses(self.harvester, runs, disabled))
+        clauses = []
+        for run, blockers in zip(runs, self.harvester.blockers(runs, disabled), strict=True):
+            self.leaks.setdefault(run, []).append(blockers)
+            clauses.append(self.formula.run_clause(self.problem.plant.cuts(run), blockers))
+        return self.formula.add(clauses)
 
     def _is_opaque(self, disabled: frozenset[int], effort: float, patience: float) -> bool:
         if self._encoder:
@@ -144,9 +143,7 @@ class Checker:
             return plant.cuts(run) or [plant.start_slot(run.start)]
 
         runs = harvester.short_leaks(disabled, self.patience, shares, length_share, bar)
-        clauses = self._run_clauses(harvester, runs, disabled)
-        return self.formula.add((*behaviour.unless_dead(run), *c) for run, c in zip(runs, clauses, strict=True))
-
-    def _run_clauses(self, harvester: Harvester, runs: list[Run], disabled: Collection[int]) -> list[Clause]:
-        pairs = zip(runs, harvester.blockers(runs, disabled), strict=True)
-        return [self.formula.run_clause(self.problem.plant.cuts(run), blockers) for run, blockers in pairs]
+        return self.formula.add(
+            (*behaviour.unless_dead(run), *self.formula.run_clause(plant.cuts(run), blockers))
+            for run, blockers in zip(runs, harvester.blockers(runs, disabled), strict=True)
+        )

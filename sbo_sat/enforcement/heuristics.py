@@ -77,16 +77,17 @@ class Heuristics:
     def _walk(self, work: float) -> None:
         """Propose a cheap set that meets the clauses, learn from its leaks, and again."""
         ceiling, incumbent, formula = self._meter.work + work, self._incumbent, self._formula
-        steps = _WALK_STEPS
+        length = 1
         while self._meter.work < ceiling and not incumbent.proven and () not in formula:
             below = int(min(incumbent.cost, sum(formula.weights.values()) + 1))
+            steps = length * min(_WALK_STEPS, 20 * len(formula.clauses))
             start = [formula.on[t] for t in self.guess]
             false = self._walker.propose(formula.clauses, start, below, incumbent.bound, steps, self._budget)
             self._meter.work += steps * _WORK_A_STEP + 10 * len(formula.clauses)
             if false is None:
-                if steps > 16 * _WALK_STEPS:
+                if length > 16:
                     return
-                steps *= 4
+                length *= 4
                 continue
             incumbent.rounds += 1
             self.guess, known = frozenset(self._transitions[v - 1] for v in false), len(formula.clauses)
@@ -94,7 +95,7 @@ class Heuristics:
                 incumbent.offer(self.guess)
             elif len(formula.clauses) == known:
                 return
-            steps = _WALK_STEPS
+            length = 1
 
     def _busiest(self) -> Picker:
         """Cut what the most known leaks go through, for its cost."""

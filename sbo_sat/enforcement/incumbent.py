@@ -9,12 +9,12 @@ from sbo_sat.verification import find_leak
 
 
 class Incumbent:
-    def __init__(self, checker: Checker, budget: Budget, search: str) -> None:
+    def __init__(self, checker: Checker, budget: Budget) -> None:
         self.best: tuple[int, frozenset[int]] | None = None  # its cost and its transitions
         self.bound = 0
         self.rounds = 0
         self.excluded: list[frozenset[int]] = []  # no answer may contain one of these
-        self._checker, self._budget, self._search = checker, budget, search
+        self._checker, self._budget = checker, budget
 
     @property
     def cost(self) -> float:
@@ -34,7 +34,7 @@ class Incumbent:
         if cost >= self.cost or any(old <= disabled for old in self.excluded):
             return
         enforced = problem.model.without(problem.plant.named(disabled)) if disabled else problem.model
-        if find_leak(enforced, problem.question, self._budget, self._search) or not problem.meets_requirements(
+        if find_leak(enforced, problem.question, self._budget, problem.search) or not problem.meets_requirements(
             disabled
         ):
             raise CheckError("a disabling set failed its second verification")

@@ -55,9 +55,6 @@ class Harvester:
         self.search = ExplicitSearch(problem, budget) if explicit else Search(problem.plant, problem.question, budget)
         self._plant, self._meter = problem.plant, meter
 
-    def no_shares(self) -> Shares:
-        return np.zeros(self._plant.start_slot(len(self._plant.secret)))
-
     def short_leaks(
         self,
         disabled: Collection[int],
@@ -67,7 +64,7 @@ class Harvester:
         choose: Chooser | None = None,
     ) -> list[Run]:
         """Short leaks that share no controllable transition. Finding none proves nothing."""
-        shares = self.no_shares() if shares is None else shares.copy()
+        shares = self._plant.shares() if shares is None else shares.copy()
         shares[: len(self._plant.source)] += self._plant.controllable * length_share
         for thrift in THRIFTS:
             if runs := self._harvest(disabled, shares, 2 * patience, patience, thrift, choose):
@@ -83,7 +80,7 @@ class Harvester:
 
         With `choose`, only the transitions that it picks from a leak are barred from later ones.
         """
-        runs = self._harvest(disabled, self.no_shares(), effort, patience, 0, choose)
+        runs = self._harvest(disabled, self._plant.shares(), effort, patience, 0, choose)
         return runs if runs or self.search.exhausted else None
 
     def blockers(self, runs: list[Run], disabled: Collection[int]) -> list[tuple[int, ...]]:

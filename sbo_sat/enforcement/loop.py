@@ -13,13 +13,12 @@ from sbo_sat.compiler import LARGE_PLANT
 from sbo_sat.enforcement.checker import PATIENCE, Checker
 from sbo_sat.enforcement.heuristics import Heuristics
 from sbo_sat.enforcement.incumbent import Incumbent
+from sbo_sat.enforcement.options import Task
 from sbo_sat.enforcement.problem import Problem
 from sbo_sat.errors import CheckError
-from sbo_sat.names import one_of
 from sbo_sat.search.pruned import WORK_A_SECOND
 from sbo_sat.solvers import EXACT_IN_FLOATS, Outcome, Solver, open_solver, supervised
 
-EXACT_METHODS = ("auto", "maxsat", "cpsat")
 _PLAIN_ROUNDS = 30  # a small plant gets this many rounds before any heuristic starts
 _FIRST_EFFORT = 0.2  # seconds, as the solvers and the meter count them
 T0=time.time()
@@ -28,15 +27,14 @@ def log(self,*a):
 
 
 class ExactLoop:
-    def __init__(
-        self, problem: Problem, budget: Budget, method: str = "auto", search: str = "auto", clauses: str = "auto"
-    ) -> None:
-        self.checker = Checker(problem, budget, search, clauses)
+    def __init__(self, task: Task, budget: Budget) -> None:
+        self.problem = problem = Problem(task)
+        self.checker, method = Checker(problem, budget), task.method
         self.formula = self.checker.formula
-        self.incumbent = Incumbent(self.checker, budget, search)
+        self.incumbent = Incumbent(self.checker, budget)
         self._budget = budget
         self._large = len(problem.transitions) > LARGE_PLANT
-        self._may_switch = one_of("method", method, EXACT_METHODS) == "auto"
+        self._may_switch = method == "auto"
         self._may_switch &= sum(self.formula.weights.values()) < EXACT_IN_FLOATS
         self.method = "cpsat" if method == "cpsat" or (self._may_switch and self._large) else "maxsat"
         self._heuristics = Heuristics(self.checker, self.incumbent, budget)
@@ -51,9 +49,9 @@ class ExactLoop:
         def done() -> bool:
             return incumbent.proven or (any_solution and incumbent.best is not None)
 
-        if not self.formula.clauses or not incumbent.excluded:
+        if not incumbent.excluded:
             self._check(frozenset())
-        if self._large and not done() and () not in self.formula:
+        if self._large and not incumbent.excluded and not done() and () not in self.formula:
             log(self,'start')
             heuristics.dive(frozenset(), 0.1 * WORK_A_SECOND)
             log(self,'dive')
@@ -62,15 +60,20 @@ class ExactLoop:
         plain_rounds = 0 if self._large else _PLAIN_ROUNDS
         while not done():
             between()
+            known = len(self.formula.clauses)
             outcome = self._minimize(assisted=plain_rounds <= 0)
             log(self,'solver',outcome.status,outcome.bound,outcome.effort)
             if outcome.status == "infeasible":
                 if incumbent.best:
                     raise CheckError(f"{self.method} found no solution, but a valid set is known")
                 return False
+            if done():
+                if plain_rounds <= 0:  # the heuristics may have stopped it at any point
+                    self._solver = None
+                break
             plain_rounds -= 1
-            if outcome.true is not None and not done():
-                self._learn_from(outcome)
+            if outcome.true is not None:
+                self._learn_from(outcome, known)
             if outcome.status == "unfinished":
                 self._effort, plain_rounds = 3 * self._effort, 0
                 if self._may_switch and self.method == "maxsat":
@@ -88,9 +91,9 @@ class ExactLoop:
         if self.checker.is_solution(disabled):
             self.incumbent.offer(disabled)
 
-    def _learn_from(self, outcome: Outcome) -> None:
+    def _learn_from(self, outcome: Outcome, known: int) -> None:
+        """Check an answer to the first `known` clauses."""
         assert outcome.true is not None
-        known = len(self.formula.clauses)
         self._heuristics.guess = disabled = self.formula.disabled(outcome.true)
         self.checker.refute_ghosts(outcome.true)
         self._check(disabled)

@@ -1,49 +1,17 @@
-"""What is to be enforced, checked once and shared by every method."""
+"""A task over the numbered plant, with the checks that need no search."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 
-from sbo_sat.automaton import Automaton
-from sbo_sat.errors import InputError
-from sbo_sat.names import as_names, one_of
-from sbo_sat.notions import Question
+from sbo_sat.enforcement.options import Task
 from sbo_sat.results import Requirement
 from sbo_sat.search.plant import Plant
 
-OBJECTIVES = ("cost", "kept")
-
-
-def requirements_of(
-    model: Automaton,
-    keep: Iterable[str] = (),
-    keep_secrets: bool = False,
-    no_deadlock: bool = False,
-    nonblocking: bool = False,
-) -> tuple[Requirement, ...]:
-    states = set(model.states)
-    wanted = sorted({one_of("state to keep", state, states) for state in as_names(keep, "keep")})
-    found = [Requirement("keep", state) for state in wanted]
-    if keep_secrets:
-        secrets = (model.secret & model.reachable).difference(wanted)
-        found += [Requirement("keep-secrets", state) for state in sorted(secrets)]
-    if no_deadlock:
-        found.append(Requirement("no-deadlock"))
-    if nonblocking:
-        if not model.marked:
-            raise InputError("nonblocking needs a marked state, and the model has none")
-        found.append(Requirement("nonblocking"))
-    return tuple(found)
-
 
 class Problem:
-    def __init__(
-        self,
-        model: Automaton,
-        question: Question,
-        objective: str = "cost",
-        requirements: tuple[Requirement, ...] = (),
-    ) -> None:
-        self.model, self.question, self.requirements = model, question, requirements
-        self.objective = one_of("objective", objective, OBJECTIVES)
+    def __init__(self, task: Task) -> None:
+        model, requirements = task.model, task.requirements
+        self.model, self.question, self.requirements = model, task.question, requirements
+        self.objective, self.search, self.clauses = task.objective, task.search, task.clauses
         self.plant = plant = Plant(model)
         self.states = sorted(plant.reachable())
         self.transitions = [t for state in self.states for t in plant.leaving[state]]

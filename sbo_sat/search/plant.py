@@ -87,6 +87,12 @@ class Plant:
         """Where arrays by transition go on, after one slot for "no transition", with one for each state."""
         return len(self.source) + 1 + state
 
+    def shares(self, cut: Iterable[int] = ()) -> NDArray[np.float64]:
+        """For each slot, how far it counts as cut: 1 for these transitions, and else 0."""
+        shares = np.zeros(self.start_slot(len(self.secret)))
+        shares[list(cut)] = 1
+        return shares
+
     def numbered(self, states: Iterable[str]) -> list[int]:
         return sorted(self.state_number[state] for state in states)
 

@@ -151,11 +151,11 @@ class Walker:
     ) -> frozenset[int] | None:
         """The false variables of the cheapest assignment found that costs less than `below`."""
         state = self._state(clauses, start, below)
-        for _ in range(0, steps, _STEPS_A_CALL):
+        for done in range(0, steps, _STEPS_A_CALL):
             if state.numbers[_TARGET] < floor:
                 break
             budget.check("improving the set")
-            COMPILER.run(walk, COMPILER.ready(budget, urgent=False), state, _STEPS_A_CALL)
+            COMPILER.run(walk, COMPILER.ready(budget, urgent=False), state, min(_STEPS_A_CALL, steps - done))
         self._seed = int(state.numbers[_SEED])
         return None if state.numbers[_TARGET] == below - 1 else frozenset(np.flatnonzero(~state.best).tolist())
 

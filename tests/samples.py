@@ -1,0 +1,61 @@
+"""Seeded models for the tests, and the way to the files that some of them read."""
+
+import json
+import random
+from pathlib import Path
+
+import pytest
+from oracle import K_NOTIONS
+
+ROOT = Path(__file__).parent.parent
+EXAMPLES = ROOT / "examples"
+SHARED = ROOT.parent / "shared"
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference files in ../shared are absent")
+
+
+def shared_json(name):
+    return json.loads((SHARED / name).read_text(encoding="utf-8")) if SHARED.is_dir() else []
+
+
+def small_model(seed, *, states=5, transitions=9, costs=False, acyclic=False):
+    """Silent cycles, several and secret initial states, and unreachable states all occur."""
+    rng = random.Random(seed)
+    names = [str(number) for number in range(rng.randint(states // 2 + 1, states))]
+    events = "abuv"[: rng.randint(3, 4)]
+    rows = set()
+    for _ in range(rng.randint(transitions // 2 + 1, transitions)):
+        source = rng.choice([*names, "0", *(row[2] for row in sorted(rows))])
+        row = source, rng.choice(events), rng.choice(names)
+        if not acyclic or int(row[0]) < int(row[2]):
+            rows.add(row)
+    model = {
+        "states": names,
+        "events": list(events),
+        "initial": sorted({"0", *rng.sample(names, rng.choice([0, 0, 1, 2]))}),
+        "secret": rng.sample(names[rng.random() < 0.85 :], rng.randint(1, 2)),
+        "marked": rng.sample(names, 2),
+        "unobservable": [event for event in events if event in "uv" and rng.random() < 0.8],
+        "uncontrollable": [event for event in events if rng.random() < 0.3],
+        "transitions": [list(row) for row in sorted(rows)],
+    }
+    if costs:
+        model["costs"] = [[*row, rng.choice([1, 2, 3, 7, 1000])] for row in sorted(rows)]
+    return model
+
+
+def some_k(notion, seed):
+    return random.Random(-seed).choice([0, 1, 1, 2, 3, 10**9, 10**30]) if notion in K_NOTIONS else None
+
+
+def some_requirements(model, seed):
+    """Every combination comes up in turn."""
+    keep = [random.Random(seed).choice(model["states"])] if seed & 1 else []
+    return {"keep": keep, "keep_secrets": bool(seed & 2), "no_deadlock": bool(seed & 4), "nonblocking": bool(seed & 8)}
+
+
+def padded(model, states, seed):
+    """The same question on a larger plant: an unreachable ring spreads the states over many words."""
+    rng = random.Random(seed)
+    ring = [f"{rng.choice(model['states'])}.{number}" for number in range(states)]
+    rows = [[a, rng.choice(model["events"]), b] for a, b in zip(ring, ring[1:] + ring[:1], strict=True)]
+    return model | {"transitions": model["transitions"] + rows}
