@@ -7,6 +7,7 @@ from sbo_sat.automaton import Automaton, Transition
 from sbo_sat.budget import Progress
 from sbo_sat.enforcement import compare, encode, enforce, minimal_sets, repair
 from sbo_sat.errors import CheckError, InputError, Interrupted, LimitError, ModelWarning, SboSatError
+from sbo_sat.formats import load, save
 from sbo_sat.notions import NOTIONS as _NOTIONS
 from sbo_sat.results import Comparison, Conflict, Encoding, Enforcement, Leak, Repair, Survey, Verdict
 from sbo_sat.verification import survey, verify
@@ -38,8 +39,10 @@ __all__ = [
     "compositions",
     "encode",
     "enforce",
+    "load",
     "minimal_sets",
     "repair",
+    "save",
     "survey",
     "verify",
 ]

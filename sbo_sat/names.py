@@ -45,18 +45,28 @@ def as_names(values: object, place: str) -> list[str]:
     return [as_name(value, place) for value in as_list(values, place)]
 
 
-def select(what: str, patterns: object, known: Collection[str]) -> frozenset[str]:
-    """The names meant by patterns: each is a name, or else names and globs between commas."""
-    names = dict.fromkeys(known)
+def select(
+    what: str, patterns: object, known: Collection[str], qualified: Collection[str] = (), *, strict: bool = True
+) -> frozenset[str]:
+    """The names meant by patterns: each is a name, or else names and globs between commas.
+
+    A pattern with a colon that fits no `known` name may fit `qualified` ones. If `strict`, each must fit.
+    """
+    pools = dict.fromkeys(known), dict.fromkeys(qualified)
     chosen: set[str] = set()
     for pattern in as_list(patterns, what):
         if pattern == "":  # how a command line says "none"
             continue
         text = as_name(pattern, what)
-        for part in [text] if text in names else filter(None, map(str.strip, text.split(","))):
-            matches = [part] if part in names else [name for name in names if fnmatchcase(name, part)]
-            if not matches:
-                raise unknown(what, part, names)
+        exact = any(text in pool for pool in pools)
+        for part in [text] if exact else filter(None, map(str.strip, text.split(","))):
+            usable = pools if ":" in part else pools[:1]
+            if any(part in pool for pool in usable):
+                chosen.add(part)
+                continue
+            matches = next(filter(None, ([n for n in pool if fnmatchcase(n, part)] for pool in usable)), [])
+            if strict and not matches:
+                raise unknown(what, part, [name for pool in reversed(usable) for name in pool])
             chosen.update(matches)
     return frozenset(chosen)
 

@@ -1,0 +1,99 @@
+"""Bytes to text and text to disk: the one place that decodes, and the one that writes."""
+
+import codecs
+import os
+import re
+import shutil
+import sys
+import warnings
+from pathlib import Path
+
+from sbo_sat.errors import InputError, ModelWarning
+
+PathLike = str | os.PathLike[str]
+MOST_BYTES = 1_000_000_000
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,200}?encoding\s*=\s*["']([\w.:-]+)""")
+
+
+def read_text(path: PathLike, encoding: str | None = None) -> str:
+    """The text of a file, or of standard input for "-". Errors leave it to the caller to name the file."""
+    try:
+        if os.fspath(path) == "-":
+            data = sys.stdin.buffer.read(MOST_BYTES + 1)
+        elif os.path.getsize(path) > MOST_BYTES:
+            data = None
+        else:
+            with open(path, "rb") as file:
+                data = file.read(os.path.getsize(path) + 1 if os.path.isfile(path) else MOST_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read it: {getattr(error, 'strerror', None) or error}") from None
+    if data is None or len(data) > MOST_BYTES:
+        raise InputError(f"it is larger than the limit of {MOST_BYTES:,} bytes")
+    text = _decode(data, encoding, os.fspath(path)).lstrip("\ufeff").removesuffix("\x1a")
+    if "\0" in text:
+        raise InputError("it holds zero bytes: it is not a text file, or needs --encoding")
+    return text
+
+
+def _decode(data: bytes, encoding: str | None, origin: str) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
+    if not encoding and b"\0" in data[:2] and data[:2] != b"\0\0":
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    if not encoding and (declared := _DECLARED.match(data)):
+        encoding = declared[1].decode()
+        if encoding.lower().startswith(("utf-16", "utf-32")):  # it cannot be, having just been read as ASCII
+            encoding = None
+    try:
+        return data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"unknown encoding {encoding!r}") from None
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        if encoding:
+            raise InputError(f"line {line}: not valid {encoding}; name the right one with --encoding") from None
+    # A wrong guess garbles names but keeps distinct bytes distinct, so it cannot change a verdict.
+    message = f"{origin}: line {line} is not UTF-8; read as Windows-1252 (--encoding names another)"
+    warnings.warn(message, ModelWarning, stacklevel=2)
+    try:
+        return data.decode("cp1252")
+    except UnicodeDecodeError:
+        return data.decode("latin-1")
+
+
+def check_writable(path: PathLike) -> None:
+    """Fail before long work, and not after it."""
+    target = Path(path)
+    if target.is_dir() or not target.parent.is_dir():
+        cause = "it is a folder" if target.is_dir() else "its folder does not exist"
+        raise InputError(f"{path}: cannot write it: {cause}")
+
+
+def write_atomically(path: PathLike, content: str | bytes) -> None:
+    """Replace the file whole or not at all."""
+    check_writable(path)
+    target = Path(path).resolve()
+    draft = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.tmp")
+    try:
+        data = content.encode() if isinstance(content, str) else content
+        if Path(path).exists() and not Path(path).is_file():  # a device or a pipe must not be replaced
+            Path(path).write_bytes(data)
+            return
+        try:
+            with open(draft, "xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"{path}: cannot write it: {getattr(error, 'strerror', None) or error}") from None

@@ -1,0 +1,74 @@
+"""One automaton as a file describes it, before it is composed and checked."""
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from sbo_sat.automaton import Transition
+from sbo_sat.errors import InputError, ModelWarning
+
+MOST_STATES = 10_000_000  # that a header or a range may promise
+MOST_DEPTH = 100  # of nested sections or elements
+
+
+@dataclass
+class Component:
+    name: str = ""
+    aliases: list[str] = field(default_factory=list)  # all that `component:state` may call it
+    origin: str = ""  # the file
+    states: list[str] = field(default_factory=list)
+    events: list[str] = field(default_factory=list)
+    transitions: list[Transition] = field(default_factory=list)
+    initial: list[str] = field(default_factory=list)
+    secret: list[str] = field(default_factory=list)
+    marked: list[str] = field(default_factory=list)
+    forbidden: list[str] = field(default_factory=list)
+    unobservable: list[str] = field(default_factory=list)
+    uncontrollable: list[str] = field(default_factory=list)
+    costs: dict[Transition, int] = field(default_factory=dict)
+    silent_on: tuple[str, ...] = ()  # the event flags that its format cannot state
+    in_system: bool = True  # false for a property to check, which joins a product only when chosen
+
+    def add_event(self, name: str, *, controllable: bool, observable: bool) -> None:
+        self.events.append(name)
+        if not controllable:
+            self.uncontrollable.append(name)
+        if not observable:
+            self.unobservable.append(name)
+
+    def add_state(self, name: str, *, initial: bool = False, marked: bool = False, forbidden: bool = False) -> None:
+        self.states.append(name)
+        for flag, names in ((initial, self.initial), (marked, self.marked), (forbidden, self.forbidden)):
+            if flag:
+                names.append(name)
+
+    def complete(self) -> None:
+        """List every state and event once, also those that only a transition names."""
+        sources, events, targets = ([t[column] for t in self.transitions] for column in range(3))
+        self.states = list(dict.fromkeys([*self.states, *self.initial, *sources, *targets]))
+        self.events = list(dict.fromkeys([*self.events, *events]))
+
+    def __str__(self) -> str:
+        return f"{self.name} in {self.origin}"
+
+
+def at_line(line: int, problem: str) -> InputError:
+    return InputError(f"line {line}: {problem}")
+
+
+def warn(origin: str, message: str) -> None:
+    warnings.warn(f"{origin}: {message}", ModelWarning, stacklevel=2)
+
+
+def whole_number(text: str) -> int | None:
+    """The value of a run of ASCII digits of sane length."""
+    return int(text) if text.isascii() and text.isdigit() and len(text) < 100 else None
+
+
+def first_repeat(names: Iterable[str]) -> str | None:
+    seen: set[str] = set()
+    for name in names:
+        if name in seen:
+            return name
+        seen.add(name)
+    return None

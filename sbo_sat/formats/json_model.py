@@ -1,0 +1,53 @@
+"""The project's own JSON model file."""
+
+import json
+import re
+from typing import Any
+
+from sbo_sat.automaton import EVENT_LISTS, STATE_LISTS, Automaton, fields_from_dict
+from sbo_sat.errors import InputError
+from sbo_sat.formats.component import Component, first_repeat
+from sbo_sat.names import one_of
+
+_SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
+
+
+def read(text: str, origin: str) -> list[Component]:
+    try:
+        data = json.loads(text, object_pairs_hook=_without_repeats)
+        if _SURROGATE.search(text):
+            json.dumps(data, ensure_ascii=False).encode()
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}") from None
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply") from None
+    except UnicodeError:
+        raise InputError("a name holds half of a surrogate pair, which is not a character") from None
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    component = Component(**fields_from_dict(data))
+    # The lists are checked here, since a flag or a product could replace them and hide a typo.
+    component.complete()
+    for keys, noun, names in ((STATE_LISTS, "state", component.states), (EVENT_LISTS, "event", component.events)):
+        known = dict.fromkeys(names)
+        for key in keys:
+            for name in getattr(component, key):
+                one_of(f"{key} {noun}", name, known)
+    return [component]
+
+
+def write(model: Automaton, origin: str) -> str:
+    """One key, or one transition, a line: easy to read and to diff."""
+    encode = json.JSONEncoder(ensure_ascii=False).encode
+    entries = []
+    for key, value in model.to_dict().items():
+        rows = key in ("transitions", "costs") and value
+        text = "[\n    " + ",\n    ".join(map(encode, value)) + "\n  ]" if rows else encode(value)
+        entries.append(f'  "{key}": {text}')
+    return "{\n" + ",\n".join(entries) + "\n}\n"
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if (key := first_repeat(key for key, _ in pairs)) is not None:
+        raise InputError(f"the key {key!r} appears twice")
+    return dict(pairs)

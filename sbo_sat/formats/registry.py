@@ -1,0 +1,89 @@
+"""Which reader and writer serves which format."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+
+from sbo_sat.automaton import Automaton
+from sbo_sat.errors import InputError
+from sbo_sat.files import PathLike, read_text, write_atomically
+from sbo_sat.formats import fsm, gen, json_model, supremica, table, ultrades, waters, xml_tree
+from sbo_sat.formats.component import Component
+from sbo_sat.names import one_of
+
+_XML_ROOTS = dict.fromkeys(supremica.ROOTS, supremica.read) | {"Automaton": ultrades.read, "Module": waters.read}
+
+
+def _read_xml(text: str, origin: str) -> list[Component]:
+    root = xml_tree.parse(text)
+    if root.tag not in _XML_ROOTS:
+        raise root.error(f"the root <{root.tag}> is not that of a Supremica, UltraDES or Waters file")
+    return _XML_ROOTS[root.tag](root)
+
+
+READERS: dict[str, Callable[[str, str], list[Component]]] = {
+    "json": json_model.read,
+    "fsm": fsm.read,
+    "gen": gen.read,
+    "xml": _read_xml,
+    "wmod": _read_xml,
+    "csv": table.read,
+    "tsv": table.read,
+}
+WRITERS: dict[str, Callable[[Automaton, str], str]] = {
+    "json": json_model.write,
+    "fsm": fsm.write,
+    "gen": gen.write,
+    "xml": supremica.write,
+    "csv": table.write,
+    "tsv": partial(table.write, separator="\t"),
+}
+
+
+@contextmanager
+def blaming(origin: object) -> Iterator[None]:
+    """Put the file's name in front of an error about its content."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{origin}: {error}") from None
+
+
+def read_components(path: PathLike, form: str | None, encoding: str | None) -> list[Component]:
+    piped = os.fspath(path) == "-"
+    origin = "standard input" if piped else os.fspath(path)
+    with blaming(origin):
+        form = one_of("format", form.lower().lstrip("."), READERS) if form else Path(path).suffix[1:].lower()
+        if form not in READERS and (piped or os.path.isfile(path)):
+            raise InputError(f"cannot tell its format; give --format with one of {', '.join(READERS)}")
+        text = read_text(path, encoding)
+        if not text.strip():
+            raise InputError("it is empty")
+        components = READERS[one_of("format", form, READERS)](text, origin)
+        if not components:
+            raise InputError("it holds no automaton")
+    for component in components:
+        component.origin = origin
+        if form != "json":
+            component.complete()
+    return components
+
+
+def writer_for(path: PathLike, form: str | None = None) -> Callable[[Automaton, str], str]:
+    form = (form or Path(path).suffix).lower().lstrip(".")
+    if form not in WRITERS:
+        raise InputError(f"{path}: a model is written as one of .{', .'.join(WRITERS)}")
+    return WRITERS[form]
+
+
+def save(model: Automaton, path: PathLike, *, format: str | None = None) -> None:
+    """Write a model atomically, in the format of the extension.
+
+    What the format cannot hold is a `ModelWarning`, or an error if the plant would behave differently.
+    """
+    write = writer_for(path, format)
+    with blaming(path):
+        text = write(model, os.fspath(path))
+    write_atomically(path, text)

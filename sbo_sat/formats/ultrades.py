@@ -1,0 +1,29 @@
+"""UltraDES `.xml`, which shares only its extension with Supremica's."""
+
+from sbo_sat.automaton import Transition
+from sbo_sat.formats.component import Component
+from sbo_sat.formats.xml_tree import Element, declared, refuse_others
+
+_ALLOWED = {
+    "Automaton": ("States", "InitialState", "Events", "Transitions"),
+    "States": ("State",),
+    "Events": ("Event",),
+    "Transitions": ("Transition",),
+}
+
+
+def read(root: Element) -> list[Component]:
+    refuse_others(root, _ALLOWED)
+    component = Component(root.attributes.get("Name", ""), silent_on=("unobservable",))
+    events, states = {}, {}
+    for element, key, name in declared(root.each("States", "State"), "Id", "Name"):
+        states[key] = name
+        component.add_state(name, marked=element.need("Marking") == "Marked")
+    for element, key, name in declared(root.each("Events", "Event"), "Id", "Name"):
+        events[key] = name
+        component.add_event(name, controllable=element.need("Controllability") == "Controllable", observable=True)
+    component.initial = [element.look_up("Id", "state id", states) for element in root.each("InitialState")]
+    for arc in root.each("Transitions", "Transition"):
+        source, target = arc.look_up("Origin", "state id", states), arc.look_up("Destination", "state id", states)
+        component.transitions.append(Transition(source, arc.look_up("Trigger", "event id", events), target))
+    return [component]

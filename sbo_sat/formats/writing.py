@@ -1,0 +1,56 @@
+"""What the writers share: saying what a format loses."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+
+from sbo_sat.automaton import EVENT_LISTS, STATE_LISTS, Automaton, Transition
+from sbo_sat.formats.component import warn
+from sbo_sat.names import listed
+
+_TITLES = {
+    "initial": "initial states",
+    "secret": "secret states",
+    "marked": "marked states",
+    "unobservable": "unobservable events",
+    "uncontrollable": "uncontrollable events",
+}
+
+
+def warn_of_loss(model: Automaton, origin: str, form: str, *keys: str) -> None:
+    for key in keys:
+        if key == "costs" and model.costs:
+            warn(origin, f"{form} cannot hold costs; all will read back as 1")
+        elif key != "costs" and (names := getattr(model, key)):
+            flag = "" if key == "marked" else f"; give them again with --{key}"
+            warn(origin, f"{form} cannot hold the {_TITLES[key]} ({listed(names)}){flag}")
+
+
+def renamed(model: Automaton, origin: str, form: str, illegal: re.Pattern[str]) -> Automaton:
+    """The plant with `_` for each character that a format forbids, its names still distinct."""
+    states, events = _new_names(model.states, illegal), _new_names(model.events, illegal)
+    changes = [f"{old!r} to {new!r}" for names in (states, events) for old, new in names.items() if old != new]
+    if not changes:
+        return model
+    warn(origin, f"{form} cannot hold some names, so these were changed: {listed(changes, 4)}")
+
+    def moved(t: Transition) -> Transition:
+        return Transition(states[t.source], events[t.event], states[t.target])
+
+    lists = {key: [states[name] for name in getattr(model, key)] for key in ("states", *STATE_LISTS)}
+    lists |= {key: [events[name] for name in getattr(model, key)] for key in ("events", *EVENT_LISTS)}
+    costs = [[*moved(t), cost] for t, cost in model.costs.items()]
+    transitions = list(map(moved, model.transitions))
+    return replace(Automaton.from_dict(lists | {"transitions": transitions, "costs": costs}), name=model.name)
+
+
+def _new_names(names: Iterable[str], illegal: re.Pattern[str]) -> dict[str, str]:
+    new = {name: illegal.sub("_", name) for name in names}
+    taken, suffix = {name for name in new if new[name] == name}, 1
+    for name, stem in new.items():
+        if stem != name:
+            while new[name] in taken:
+                suffix += 1
+                new[name] = f"{stem}_{suffix}"
+            taken.add(new[name])
+    return new
