@@ -12,6 +12,7 @@ from sbo_sat.errors import InputError, LimitError
 MAX_NODES = 1_000_000
 MEMORY_LIMIT = 1_500
 INTERRUPTED = "interrupted"
+TIME_UP = "the time limit was reached"
 _REPORT_SECONDS = 0.1
 
 
@@ -70,7 +71,7 @@ class Budget:
     def check(self, activity: str | None = None) -> None:
         now = time.monotonic()
         if now >= self._deadline:
-            raise LimitError("the time limit was reached")
+            raise LimitError(TIME_UP)
         if self._listener and activity and now >= self._reported + _REPORT_SECONDS:
             self._reported = now
             self._listener(self._progress._replace(activity=activity))

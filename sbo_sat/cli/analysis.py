@@ -1,0 +1,246 @@
+"""The commands that answer a question about a plant."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any, cast
+
+from typer import Option
+
+import sbo_sat
+from sbo_sat.budget import INTERRUPTED, why_stopped
+from sbo_sat.cli.app import Exit, command
+from sbo_sat.cli.options import (
+    AnyNotion,
+    Bounds,
+    Demands,
+    ExactMethod,
+    Json,
+    K,
+    Method,
+    Notion,
+    Objective,
+    Search,
+    Source,
+    output_option,
+)
+from sbo_sat.cli.terminal import Terminal
+from sbo_sat.errors import Interrupted, LimitError
+from sbo_sat.files import check_writable, write_atomically
+from sbo_sat.formats.registry import writer_for
+from sbo_sat.names import counted
+from sbo_sat.notions import ask, label
+from sbo_sat.render.blocks import Line
+from sbo_sat.render.text import Describable, describe, joined
+from sbo_sat.results import Result
+
+_NO_SET = {"status": "unknown", "disabled": None, "cost": None, "lower_bound": 0, "kept": None}
+
+
+@command
+def verify(
+    terminal: Terminal,
+    *,
+    notion: AnyNotion = None,
+    k: K = None,
+    json: Json = False,
+    source: Source,
+    bounds: Bounds,
+    search: Search = "auto",
+) -> Exit:
+    """Decide opacity, with a leaking run; with no notion, all ten."""
+    with _asking(terminal, json, notion, k, opaque=None, leak=None):
+        model = source.load_with_secrets(terminal, bounds)
+    if notion is None:
+        survey = best_known(lambda: sbo_sat.survey(model, k, search=search, **bounds.limits(terminal)))
+        answers = [verdict.opaque for verdict in survey.verdicts]
+        status = Exit.UNDECIDED if survey.stopped else Exit.YES if all(answers) else Exit.NO
+        return _answer(terminal, json, survey, status)
+    verdict = best_known(lambda: sbo_sat.verify(model, notion, k, search=search, **bounds.limits(terminal)))
+    return _answer(terminal, json, verdict, {True: Exit.YES, False: Exit.NO, None: Exit.UNDECIDED}[verdict.opaque])
+
+
+@command
+def enforce(
+    terminal: Terminal,
+    *,
+    notion: Notion,
+    k: K = None,
+    method: Method = "auto",
+    objective: Objective = "cost",
+    output: Annotated[str | None, output_option("Write the enforced model here.")] = None,
+    json: Json = False,
+    demands: Demands,
+    source: Source,
+    bounds: Bounds,
+) -> Exit:
+    """Find transitions to disable so that the plant is opaque."""
+    _check_model_output(output)
+    with _asking(terminal, json, notion, k, method=method, objective=objective, **_NO_SET):
+        model = source.load_with_secrets(terminal, bounds)
+    options = demands.options(model, bounds.limits(terminal))
+    result = best_known(lambda: sbo_sat.enforce(model, notion, k, method=method, objective=objective, **options))
+    status = _answer(terminal, json, result, _exit_for([result.status]))
+    _save_enforced(terminal, result, output)
+    return status
+
+
+@command
+def compare(
+    terminal: Terminal,
+    *,
+    notion: Notion,
+    k: K = None,
+    objective: Annotated[str | None, Option(metavar="NAME", help="cost or kept; both by default.")] = None,
+    json: Json = False,
+    demands: Demands,
+    source: Source,
+    bounds: Bounds,
+) -> Exit:
+    """Run greedy and both exact methods side by side."""
+    with _asking(terminal, json, notion, k, results=[]):
+        model = source.load_with_secrets(terminal, bounds)
+    options = demands.options(model, bounds.limits(terminal))
+    comparison = best_known(lambda: sbo_sat.compare(model, notion, k, objective=objective, **options))
+    return _answer(terminal, json, comparison, _exit_for(result.status for result in comparison.results))
+
+
+@command
+def minimal_sets(
+    terminal: Terminal,
+    *,
+    notion: Notion,
+    k: K = None,
+    limit: Annotated[int | None, Option(metavar="M", min=1, help="Stop after this many sets.")] = None,
+    method: ExactMethod = "auto",
+    json: Json = False,
+    demands: Demands,
+    source: Source,
+    bounds: Bounds,
+) -> Exit:
+    """List the inclusion-minimal disabling sets, cheapest first."""
+    with _asking(terminal, json, notion, k, sets=[], complete=False):
+        model = source.load_with_secrets(terminal, bounds)
+    sets: list[tuple[sbo_sat.Transition, ...]] = []
+    complete, stopped = False, None
+    try:
+        options = demands.options(model, bounds.limits(terminal))
+        for disabled in sbo_sat.minimal_sets(model, notion, k, method=method, **options):
+            if len(sets) == limit:
+                break
+            sets.append(disabled)
+            if not json:
+                cuts = joined(disabled) or "nothing"
+                terminal.show([Line(f"{len(sets)}. cost {model.cost_of(disabled):,}: disable {cuts}")])
+        else:
+            complete = True
+    except (LimitError, KeyboardInterrupt) as stop:
+        stopped = why_stopped(stop)
+    if json:
+        terminal.show_json({"notion": notion.lower(), "k": k, "sets": sets, "complete": complete, "stopped": stopped})
+    else:
+        rest = "and there are no more" if complete else f"stopped early: {stopped}" if stopped else "and there are more"
+        total = f"{counted(len(sets), 'minimal set')}, {rest}" if sets or stopped else "no solution; `enforce` says why"
+        terminal.show([Line(f"{label(notion, k)}: {total}")])
+    if stopped == INTERRUPTED:
+        return Exit.INTERRUPTED
+    return Exit.YES if sets else Exit.NO if complete else Exit.UNDECIDED
+
+
+@command
+def repair(
+    terminal: Terminal,
+    *,
+    notion: Notion,
+    k: K = None,
+    method: ExactMethod = "auto",
+    objective: Objective = "cost",
+    output: Annotated[str | None, output_option("Write the repaired and enforced model here.")] = None,
+    json: Json = False,
+    demands: Demands,
+    source: Source,
+    bounds: Bounds,
+) -> Exit:
+    """Find the fewest events to make controllable."""
+    _check_model_output(output)
+    with _asking(terminal, json, notion, k, status="unknown", events=None, disabled=None):
+        model = source.load_with_secrets(terminal, bounds)
+    options = demands.options(model, bounds.limits(terminal))
+    result = best_known(lambda: sbo_sat.repair(model, notion, k, method=method, objective=objective, **options))
+    status = _answer(terminal, json, result, _exit_for([result.status]))
+    _save_enforced(terminal, result.solution, output)
+    return status
+
+
+@command
+def encode(
+    terminal: Terminal,
+    *,
+    notion: Notion,
+    k: K = None,
+    output: Annotated[str, output_option("The .wcnf file to write.")],
+    method: ExactMethod = "auto",
+    objective: Objective = "cost",
+    json: Json = False,
+    demands: Demands,
+    source: Source,
+    bounds: Bounds,
+) -> Exit:
+    """Write the final constraints as WCNF, for any MaxSAT solver."""
+    check_writable(output)
+    with _asking(terminal, json, notion, k, method=method, objective=objective, **_NO_SET):
+        model = source.load_with_secrets(terminal, bounds)
+    options = demands.options(model, bounds.limits(terminal))
+    encoding = best_known(lambda: sbo_sat.encode(model, notion, k, method=method, objective=objective, **options))
+    if encoding.wcnf:
+        write_atomically(output, encoding.wcnf)
+        terminal.tell(f"wrote {output}" + (", unfinished: its optimum is only a lower bound" * bool(encoding.stopped)))
+    return _answer(terminal, json, encoding.result, Exit.UNDECIDED if encoding.stopped else Exit.YES)
+
+
+def best_known(job: Callable[[], Result]) -> Result:
+    try:
+        return job()
+    except Interrupted as interrupted:
+        return cast(Result, interrupted.result)
+
+
+@contextmanager
+def _asking(terminal: Terminal, json: bool, notion: str | None, k: int | None, **undecided: Any) -> Iterator[None]:
+    """Check the question before a model is read, and still print a document if reading is cut short."""
+    if notion is not None:
+        ask(notion, k)
+    try:
+        yield
+    except (LimitError, KeyboardInterrupt) as stop:
+        if json:
+            terminal.show_json({"notion": notion, "k": k, **undecided, "stopped": why_stopped(stop)})
+        raise
+
+
+def _answer(terminal: Terminal, json: bool, result: Describable, status: Exit) -> Exit:
+    if json:
+        terminal.show_json(result.to_dict())
+    else:
+        terminal.show(describe(result))
+    return Exit.INTERRUPTED if result.stopped == INTERRUPTED else status
+
+
+def _exit_for(statuses: Iterable[str]) -> Exit:
+    seen = set(statuses)
+    return Exit.YES if seen & {"optimal", "feasible"} else Exit.NO if "infeasible" in seen else Exit.UNDECIDED
+
+
+def _check_model_output(output: str | None) -> None:
+    if output is not None:
+        writer_for(output)
+        check_writable(output)
+
+
+def _save_enforced(terminal: Terminal, result: sbo_sat.Enforcement | None, output: str | None) -> None:
+    if output is None:
+        return
+    if result is None or result.disabled is None:
+        terminal.tell(f"there is no valid set, so {output} was not written")
+    else:
+        sbo_sat.save(result.model.without(result.disabled), output)
+        terminal.tell(f"wrote {output}")

@@ -1,0 +1,142 @@
+"""The groups of options that commands share."""
+
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, fields
+from typing import Annotated, Any, NoReturn
+
+from typer import Argument, Option
+
+from sbo_sat.automaton import Automaton
+from sbo_sat.budget import MAX_NODES, MEMORY_LIMIT, TIME_UP, Budget, Limits
+from sbo_sat.cli.terminal import Terminal
+from sbo_sat.enforcement.options import Options
+from sbo_sat.errors import InputError, LimitError
+from sbo_sat.formats import load
+from sbo_sat.formats.product import MAX_STATES
+from sbo_sat.names import select
+from sbo_sat.notions import NOTIONS
+
+_NOTION_HELP = f"One of {', '.join(NOTIONS)}."
+Notion = Annotated[str, Option("--notion", "-n", metavar="NAME", help=_NOTION_HELP)]
+AnyNotion = Annotated[str | None, Option("--notion", "-n", metavar="NAME", help=_NOTION_HELP)]
+K = Annotated[int | None, Option("-k", metavar="K", help="Observations to look back, for the k-* notions.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
+Method = Annotated[str, Option(metavar="NAME", help="auto, maxsat, cpsat or greedy.")]
+ExactMethod = Annotated[str, Option(metavar="NAME", help="auto, maxsat or cpsat.")]
+Objective = Annotated[
+    str, Option(metavar="NAME", help="cost: the cheapest set. kept: lose the fewest reachable transitions.")
+]
+Names = list[str] | None
+
+
+def output_option(what: str) -> Any:
+    return Option("--output", "-o", metavar="PATH", help=what)
+
+
+def _names(what: str, *flags: str) -> Any:
+    return Option(*flags, metavar="NAMES", help=what)
+
+
+@dataclass
+class Source:
+    models: Annotated[
+        list[str],
+        Argument(metavar="MODEL...", help="Model files, or - for standard input. Several mean their product."),
+    ]
+    secret: Annotated[Names, _names("The secret states, in place of the file's. NAMES: a,b or a glob.")] = None
+    secret_from: Annotated[
+        str | None, Option(metavar="FLAG", help="Take the secrets from the file: marked, unmarked or forbidden.")
+    ] = None
+    initial: Annotated[Names, _names("The initial states.")] = None
+    marked: Annotated[Names, _names("The marked states.")] = None
+    unobservable: Annotated[Names, _names("The events that the intruder cannot see; '' for none.")] = None
+    uncontrollable: Annotated[Names, _names("The events that cannot be disabled; '' for none.")] = None
+    components: Annotated[Names, _names("The automata to compose; all by default.", "--component")] = None
+    format: Annotated[
+        str | None, Option(metavar="NAME", help="Read as json, fsm, gen, xml, wmod, csv or tsv.")
+    ] = None
+    encoding: Annotated[str | None, Option(metavar="NAME", help="The files' code page, if not UTF-8.")] = None
+    max_states: Annotated[int, Option(metavar="N", min=1, help="Refuse a larger product.")] = MAX_STATES
+
+    def load(self) -> Automaton:
+        return load(*self.models, **{f.name: getattr(self, f.name) for f in fields(self) if f.name != "models"})
+
+    def load_with_secrets(self, terminal: Terminal, bounds: "Bounds") -> Automaton:
+        with bounds.alarm():
+            model = self.load()
+            if not model.secret:
+                raise InputError(f"{', '.join(self.models)}: no secret state; give --secret or --secret-from")
+            if model.secret.isdisjoint(model.reachable):
+                terminal.tell("warning: no secret state is reachable, so every notion holds trivially")
+        return model
+
+
+@dataclass
+class Bounds:
+    time_limit: Annotated[float | None, Option(metavar="SECONDS", help="For the whole job.")] = None
+    max_nodes: Annotated[int, Option(metavar="N", help="Give up on a larger explicit composition.")] = MAX_NODES
+    memory_limit: Annotated[int, Option(metavar="MB", help="Give up on a larger search.")] = MEMORY_LIMIT
+    _began: float = field(init=False, default_factory=time.monotonic)
+
+    def __post_init__(self) -> None:
+        Budget(self.time_limit, self.max_nodes, self.memory_limit)  # checks them
+
+    @property
+    def remaining(self) -> float | None:
+        return self.time_limit and max(0.0, self._began + self.time_limit - time.monotonic())
+
+    def limits(self, terminal: Terminal) -> Limits:
+        return Limits(
+            time_limit=self.remaining,
+            max_nodes=self.max_nodes,
+            memory_limit=self.memory_limit,
+            progress=terminal.progress,
+        )
+
+    @contextmanager
+    def alarm(self) -> Iterator[None]:
+        """Keep the time limit over code that does not look at the clock, where the system allows."""
+        seconds = self.remaining
+        usable = hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
+        if seconds is None or seconds > 1e8 or not usable:
+            yield
+            return
+
+        def ring(*_: object) -> NoReturn:
+            raise LimitError(TIME_UP)
+
+        previous = signal.signal(signal.SIGALRM, ring)
+        signal.setitimer(signal.ITIMER_REAL, seconds + 0.1)
+        try:
+            yield
+        finally:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            signal.signal(signal.SIGALRM, previous)
+
+
+Search = Annotated[str, Option(metavar="NAME", help="auto, explicit or pruned.")]
+
+
+@dataclass
+class Demands:
+    keep: Annotated[Names, _names("States that must stay reachable.")] = None
+    keep_secrets: Annotated[bool, Option("--keep-secrets", help="Every secret state must stay reachable.")] = False
+    no_deadlock: Annotated[bool, Option("--no-deadlock", help="No state may lose its last transition.")] = False
+    nonblocking: Annotated[bool, Option("--nonblocking", help="A marked state must stay within reach.")] = False
+    search: Search = "auto"
+    clauses: Annotated[str, Option(metavar="NAME", help="auto, composition or run.")] = "auto"
+
+    def options(self, model: Automaton, limits: Limits) -> Options:
+        return {
+            "keep": select("state to keep", self.keep or (), model.states),
+            "keep_secrets": self.keep_secrets,
+            "no_deadlock": self.no_deadlock,
+            "nonblocking": self.nonblocking,
+            "search": self.search,
+            "clauses": self.clauses,
+            **limits,
+        }

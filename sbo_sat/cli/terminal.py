@@ -1,0 +1,96 @@
+"""Answers go to standard output; progress, notes and errors go to standard error."""
+
+import json
+import logging
+import sys
+import time
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from sbo_sat.budget import Progress
+from sbo_sat.errors import ModelWarning
+from sbo_sat.render.blocks import Block, Line
+
+if TYPE_CHECKING:
+    from rich.status import Status
+
+_STYLES = {"plain": "", "good": "bold green", "bad": "bold red", "warning": "yellow"}
+_QUIET_SECONDS = 0.5
+_VISIBLE = {code: f"\\x{code:02x}" for code in (*range(32), *range(127, 160))}
+
+
+class Terminal(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        self._began = time.monotonic()
+        self._status: Status | None = None
+
+    @contextmanager
+    def listening(self) -> Iterator[None]:
+        """Show the library's notes and warnings as plain lines."""
+        logger = logging.getLogger("sbo_sat")
+        logger.setLevel(logging.INFO)
+        logger.addHandler(self)
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("always", ModelWarning)
+                warnings.showwarning = lambda message, *_, **__: self.tell(f"warning: {message}")
+                yield
+        finally:
+            logger.removeHandler(self)
+            self._clear()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(f"note: {record.getMessage()}", file=sys.stderr)
+
+    def tell(self, message: str) -> None:
+        self._clear()
+        print(message.translate(_VISIBLE), file=sys.stderr)
+
+    def progress(self, progress: Progress) -> None:
+        parts = [progress.activity]
+        parts += [f"round {progress.round}"] if progress.round else []
+        if progress.lower_bound is not None:
+            parts.append(f"bound {progress.lower_bound:,}")
+            parts.append("no valid set yet" if progress.cost is None else f"best {progress.cost:,}")
+        self.status(", ".join(parts))
+
+    def status(self, text: str) -> None:
+        elapsed = time.monotonic() - self._began
+        if elapsed < _QUIET_SECONDS or not sys.stderr.isatty():
+            return
+        if self._status is None:
+            from rich.console import Console
+
+            self._status = Console(stderr=True).status("")
+            self._status.start()
+        self._status.update(f"{elapsed:.0f} s: {text}")
+
+    def show_json(self, document: object) -> None:
+        self._clear()
+        print(json.dumps(document))
+
+    def show(self, blocks: Iterable[Block]) -> None:
+        from rich import box
+        from rich.console import Console
+        from rich.table import Column, Table
+        from rich.text import Text
+
+        self._clear()
+        console = Console(width=None if sys.stdout.isatty() else 200, highlight=False)
+        for block in blocks:
+            if isinstance(block, Line):
+                console.print(Text(block.text.translate(_VISIBLE), _STYLES[block.tone]), soft_wrap=True)
+                continue
+            columns = (Column(Text(title), overflow="fold") for title in block.header)
+            table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+            for row in block.rows:
+                table.add_row(*(Text(cell.translate(_VISIBLE)) for cell in row))
+            console.print(table)
+
+    def _clear(self) -> None:
+        if self._status:
+            self._status.stop()
+            self._status = None

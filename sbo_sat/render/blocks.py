@@ -1,0 +1,17 @@
+"""The parts of a description, which the terminal and HTML each show in their own way."""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+
+class Line(NamedTuple):
+    text: str
+    tone: Literal["plain", "good", "bad", "warning"] = "plain"
+
+
+class Table(NamedTuple):
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+
+Block = Line | Table
