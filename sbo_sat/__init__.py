@@ -8,7 +8,10 @@ from sbo_sat.budget import Progress
 from sbo_sat.enforcement import compare, encode, enforce, minimal_sets, repair
 from sbo_sat.errors import CheckError, InputError, Interrupted, LimitError, ModelWarning, SboSatError
 from sbo_sat.formats import load, save
+from sbo_sat.generators import generate
 from sbo_sat.notions import NOTIONS as _NOTIONS
+from sbo_sat.render.drawing import draw
+from sbo_sat.reporting import report
 from sbo_sat.results import Comparison, Conflict, Encoding, Enforcement, Leak, Repair, Survey, Verdict
 from sbo_sat.verification import survey, verify
 from sbo_sat.version import __version__
@@ -37,11 +40,14 @@ __all__ = [
     "__version__",
     "compare",
     "compositions",
+    "draw",
     "encode",
     "enforce",
+    "generate",
     "load",
     "minimal_sets",
     "repair",
+    "report",
     "save",
     "survey",
     "verify",

@@ -1,11 +1,12 @@
 """The plant: an immutable, validated nondeterministic automaton."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
+from sbo_sat.display import Displayed
 from sbo_sat.errors import InputError
 from sbo_sat.graphs import reach
 from sbo_sat.names import as_list, as_name, as_names, one_of, unknown
@@ -27,7 +28,7 @@ class Transition(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Automaton:
+class Automaton(Displayed):
     """A plant with its secret states and the flags of its events.
 
     States, events and transitions are held sorted and without repeats, so two descriptions of one
@@ -46,26 +47,26 @@ class Automaton:
     name: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
-        fields: dict[str, Any] = {key: frozenset(as_names(getattr(self, key), key)) for key in _NAME_LISTS}
+        values: dict[str, Any] = {key: frozenset(as_names(getattr(self, key), key)) for key in _NAME_LISTS}
         transitions = sorted(dict.fromkeys(as_transitions(self.transitions, "transitions")))
         sources, events, targets = ([t[i] for t in transitions] for i in range(3))
-        known_states = fields["states"].union(fields["initial"], sources, targets)
-        known_events = fields["events"].union(events)
-        if not fields["initial"]:
+        known_states = values["states"].union(values["initial"], sources, targets)
+        known_events = values["events"].union(events)
+        if not values["initial"]:
             raise InputError("the model has no initial state")
         for keys, noun, known in ((STATE_LISTS, "state", known_states), (EVENT_LISTS, "event", known_events)):
             for key in keys:
-                if strays := fields[key] - known:
+                if strays := values[key] - known:
                     raise unknown(f"{key} {noun}", min(strays), sorted(known))
         if not isinstance(self.name, str):
             raise InputError(f"name: expected a string, not {self.name!r:.60}")
-        fields.update(
+        values.update(
             transitions=tuple(transitions),
             states=tuple(sorted(known_states)),
             events=tuple(sorted(known_events)),
             costs=MappingProxyType(_checked_costs(self.costs, transitions)),
         )
-        for key, value in fields.items():
+        for key, value in values.items():
             object.__setattr__(self, key, value)
 
     @classmethod
@@ -88,7 +89,13 @@ class Automaton:
         kept = tuple(t for t in self.transitions if t not in gone)
         if len(kept) + len(gone) != len(self.transitions):
             raise InputError(f"the model has no transition {min(gone.difference(self.transitions))}")
-        return replace(self, transitions=kept, costs={t: c for t, c in self.costs.items() if t not in gone})
+        # What is left is still sorted and valid, and checking it again would cost seconds on a large plant.
+        smaller = object.__new__(Automaton)
+        costs = MappingProxyType({t: cost for t, cost in self.costs.items() if t not in gone})
+        vars(smaller).update(
+            {f.name: getattr(self, f.name) for f in fields(self)}, transitions=kept, costs=costs
+        )
+        return smaller
 
     def cost(self, transition: Transition) -> int:
         return self.costs.get(transition, 1)
@@ -97,7 +104,9 @@ class Automaton:
         """The cost of a disabling set, or for `kept` that of all the reachable transitions it loses."""
         gone = set(disabled)
         if objective == "kept":
-            alive = reach(self.initial, lambda state: [t.target for t in self.outgoing(state) if t not in gone])
+            alive = reach(
+                self.initial, lambda state: [t.target for t in self.outgoing(state) if t not in gone]
+            )
             gone.update(t for state in self.reachable.difference(alive) for t in self.outgoing(state))
             gone = {t for t in gone if t.source in self.reachable}
         return sum(map(self.cost, gone))

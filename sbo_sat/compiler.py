@@ -25,7 +25,9 @@ Samples = Mapping[Kernel, tuple[object, ...]]
 class Compiler:
     """A group of kernels. Their helpers are the functions in the same file that start with `_`."""
 
-    def __init__(self, title: str, samples: Callable[[], Samples], allocating: Collection[Kernel] = ()) -> None:
+    def __init__(
+        self, title: str, samples: Callable[[], Samples], allocating: Collection[Kernel] = ()
+    ) -> None:
         """`samples` gives arguments of the right types; only `allocating` kernels may make lists."""
         self._title, self._samples, self._allocating = title, samples, allocating
         self._compiled: dict[Kernel, Kernel] = {}

@@ -57,7 +57,9 @@ def _decode(data: bytes, encoding: str | None, origin: str) -> str:
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         if encoding:
-            raise InputError(f"line {line}: not valid {encoding}; name the right one with --encoding") from None
+            raise InputError(
+                f"line {line}: not valid {encoding}; name the right one with --encoding"
+            ) from None
     # A wrong guess garbles names but keeps distinct bytes distinct, so it cannot change a verdict.
     message = f"{origin}: line {line} is not UTF-8; read as Windows-1252 (--encoding names another)"
     warnings.warn(message, ModelWarning, stacklevel=2)

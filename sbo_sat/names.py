@@ -46,7 +46,12 @@ def as_names(values: object, place: str) -> list[str]:
 
 
 def select(
-    what: str, patterns: object, known: Collection[str], qualified: Collection[str] = (), *, strict: bool = True
+    what: str,
+    patterns: object,
+    known: Collection[str],
+    qualified: Collection[str] = (),
+    *,
+    strict: bool = True,
 ) -> frozenset[str]:
     """The names meant by patterns: each is a name, or else names and globs between commas.
 

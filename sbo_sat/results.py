@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple, Protocol, TypeVar
 
 from sbo_sat.automaton import Automaton, Transition
 from sbo_sat.budget import INTERRUPTED
+from sbo_sat.display import Displayed
 from sbo_sat.errors import Interrupted, LimitError
 from sbo_sat.notions import SECRET, Notion
 
@@ -57,7 +58,7 @@ class Leak:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Verdict(Displayed):
     """The answer of `verify`. `opaque` is None if the job was `stopped` first."""
 
     model: Automaton = field(repr=False)
@@ -74,11 +75,17 @@ class Verdict:
 
     def to_dict(self) -> dict[str, Any]:
         leak = self.leak and self.leak.to_dict()
-        return {"notion": self.notion, "k": self.k, "opaque": self.opaque, "leak": leak, "stopped": self.stopped}
+        return {
+            "notion": self.notion,
+            "k": self.k,
+            "opaque": self.opaque,
+            "leak": leak,
+            "stopped": self.stopped,
+        }
 
 
 @dataclass(frozen=True)
-class Survey:
+class Survey(Displayed):
     """The verdicts of all ten notions.
 
     With no K given, a notion that takes one is asked for every K at once. Where that fails,
@@ -145,7 +152,7 @@ class Conflict:
 
 
 @dataclass(frozen=True)
-class Enforcement:
+class Enforcement(Displayed):
     """The answer of `enforce`. Only `optimal` and `infeasible` are proofs."""
 
     model: Automaton = field(repr=False)
@@ -192,7 +199,7 @@ class Encoding:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(Displayed):
     """The answers of several methods to one question, and the seconds that each took."""
 
     results: tuple[Enforcement, ...]
@@ -200,13 +207,15 @@ class Comparison:
     stopped: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        rows = [r.to_dict() | {"seconds": round(s, 4)} for r, s in zip(self.results, self.seconds, strict=True)]
+        rows = [
+            r.to_dict() | {"seconds": round(s, 4)} for r, s in zip(self.results, self.seconds, strict=True)
+        ]
         first = self.results[0]
         return {"notion": first.notion, "k": first.k, "results": rows, "stopped": self.stopped}
 
 
 @dataclass(frozen=True)
-class Repair:
+class Repair(Displayed):
     """The answer of `repair`: the `events` to make controllable, and a `solution` once they are.
 
     `status` and `lower_bound` speak of the number of events.

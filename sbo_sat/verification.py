@@ -23,11 +23,15 @@ def verify(
     return delivered(_verdict(model, ask(notion, k), one_of("search", search, SEARCHES), Budget(**limits)))
 
 
-def survey(model: Automaton, k: int | None = None, *, search: str = "auto", **limits: Unpack[Limits]) -> Survey:
+def survey(
+    model: Automaton, k: int | None = None, *, search: str = "auto", **limits: Unpack[Limits]
+) -> Survey:
     """Decide all ten notions, and find the largest K that holds for those that take one."""
     one_of("search", search, SEARCHES)
     budget = Budget(**limits)
-    questions = [ask(n.name, k) if n.takes_k and k is not None else Question(n, None) for n in NOTIONS.values()]
+    questions = [
+        ask(n.name, k) if n.takes_k and k is not None else Question(n, None) for n in NOTIONS.values()
+    ]
     verdicts: list[Verdict] = []
     largest_k, stopped = {}, None
     for number, question in enumerate(questions):
@@ -46,7 +50,13 @@ def survey(model: Automaton, k: int | None = None, *, search: str = "auto", **li
     return delivered(Survey(tuple(verdicts), largest_k, stopped))
 
 
-def find_leak(model: Automaton, question: Question, budget: Budget, search: str = "auto", avoid: Collection[Transition] = ()) -> Leak | None:
+def find_leak(
+    model: Automaton,
+    question: Question,
+    budget: Budget,
+    search: str = "auto",
+    avoid: Collection[Transition] = (),
+) -> Leak | None:
     """A leak, or None as the proof of opacity. Raises `LimitError` if it cannot tell.
 
     Leaks through a transition in `avoid` do not count.

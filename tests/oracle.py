@@ -34,10 +34,14 @@ class Observer:
         self.public_silent = [t for t in self.silent if t[2] not in self.secret]
 
     def settle(self, states, public=False):
-        return closure(set(states) - self.secret, self.public_silent) if public else closure(states, self.silent)
+        return (
+            closure(set(states) - self.secret, self.public_silent) if public else closure(states, self.silent)
+        )
 
     def jump(self, states, event):
-        return frozenset(target for source, label, target in self.edges if source in states and label == event)
+        return frozenset(
+            target for source, label, target in self.edges if source in states and label == event
+        )
 
     def step(self, states, event, public=False):
         return self.settle(self.jump(states, event), public)
@@ -70,7 +74,9 @@ def opaque(model, notion, k=None, disabled=()):
     if notion == "scso":
         return all(clean or not now & secret for now, clean in plant.pairs(initial, initial, True))
     if notion == "k-sso-zhang":
-        return all(plant.covered(now & secret, clean, True, k) for now, clean in plant.pairs(initial, initial, True))
+        return all(
+            plant.covered(now & secret, clean, True, k) for now, clean in plant.pairs(initial, initial, True)
+        )
     if notion == "k-sso-falcone":
         arrivals = plant.explore(initial, lambda states, event: plant.jump(plant.settle(states), event))
         return all(plant.covered(now, now, True, k) for now in arrivals)
@@ -84,7 +90,9 @@ def leaks(model, notion, k, start, run, disabled=()):
     """Whether this very run is a run of the plant that has no cover."""
     plant = Observer(model, disabled)
     states = [start] + [t[2] for t in run]
-    if start not in plant.initial or any(t[0] != states[i] or tuple(t) not in plant.edges for i, t in enumerate(run)):
+    if start not in plant.initial or any(
+        t[0] != states[i] or tuple(t) not in plant.edges for i, t in enumerate(run)
+    ):
         return False
 
     def seen(steps):
@@ -168,7 +176,7 @@ def fewest_events(model, notion, k=None, **requirements):
 
 
 def greedy_round(model, notion, k, disabled, longest):
-    """The last controllable transitions of all leaking runs up to a length; None stands for a run with none."""
+    """The last controllable transition, or None, of each leaking run up to a length."""
     edges, cuts = transitions(model, disabled), set()
     runs = [(start, ()) for start in model["initial"]]
     for start, run in runs:

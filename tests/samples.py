@@ -50,7 +50,12 @@ def some_k(notion, seed):
 def some_requirements(model, seed):
     """Every combination comes up in turn."""
     keep = [random.Random(seed).choice(model["states"])] if seed & 1 else []
-    return {"keep": keep, "keep_secrets": bool(seed & 2), "no_deadlock": bool(seed & 4), "nonblocking": bool(seed & 8)}
+    return {
+        "keep": keep,
+        "keep_secrets": bool(seed & 2),
+        "no_deadlock": bool(seed & 4),
+        "nonblocking": bool(seed & 8),
+    }
 
 
 def padded(model, states, seed):

@@ -80,7 +80,9 @@ def test_the_methods_for_large_plants_agree_with_brute_force(notion, as_if_large
 def test_minimal_sets_agree_with_brute_force(notion):
     for number, data, k in leaky_cases(notion, 32, 2000):
         requirements = some_requirements(data, number // 2) if number % 2 else {}
-        found = list(sbo_sat.minimal_sets(Automaton.from_dict(data), notion, k, **requirements, **PATHS[number // 8]))
+        found = list(
+            sbo_sat.minimal_sets(Automaton.from_dict(data), notion, k, **requirements, **PATHS[number // 8])
+        )
         assert len(found) == len(set(found))
         assert set(map(frozenset, found)) == oracle.minimal(oracle.solutions(data, notion, k, **requirements))
         costs = [oracle.cost(data, disabled) for disabled in found]
@@ -90,7 +92,9 @@ def test_minimal_sets_agree_with_brute_force(notion):
 def test_minimal_sets_with_the_heuristics_on(as_if_large):
     for _, data, k in leaky_cases("k-sso", 25, 2000):
         found = sbo_sat.minimal_sets(Automaton.from_dict(data), "k-sso", k, search="pruned")
-        assert sorted(found) == sorted(tuple(sorted(s)) for s in oracle.minimal(oracle.solutions(data, "k-sso", k)))
+        assert sorted(found) == sorted(
+            tuple(sorted(s)) for s in oracle.minimal(oracle.solutions(data, "k-sso", k))
+        )
 
 
 @pytest.mark.parametrize("notion", oracle.NOTIONS)
@@ -126,7 +130,9 @@ def test_a_conflict_cannot_be_met_and_needs_all_its_parts(notion):
     sizes = set()
     for number, data, k in leaky_cases(notion, 80, 7000, states=6, transitions=11):
         requirements = some_requirements(data, number)
-        conflict = sbo_sat.enforce(Automaton.from_dict(data), notion, k, **requirements, **PATHS[number // 20]).conflict
+        conflict = sbo_sat.enforce(
+            Automaton.from_dict(data), notion, k, **requirements, **PATHS[number // 20]
+        ).conflict
         if not conflict:
             continue
         leaks, needs = conflict.leaks, conflict.requirements
@@ -180,12 +186,16 @@ def test_contradictions_between_methods_are_loud():
 def test_a_set_that_fails_its_second_verification_is_never_returned(monkeypatch):
     monkeypatch.setattr("sbo_sat.enforcement.checker.Checker._is_opaque", lambda *_: True)
     with pytest.raises(sbo_sat.CheckError, match="second verification"):
-        sbo_sat.enforce(Automaton.from_dict({"initial": [0], "secret": [1], "transitions": [[0, "a", 1]]}), "cso")
+        sbo_sat.enforce(
+            Automaton.from_dict({"initial": [0], "secret": [1], "transitions": [[0, "a", 1]]}), "cso"
+        )
 
 
 def test_costs_beyond_floating_point_stay_exact():
     rows = [[0, "a", 1, 10**30 + 1], [1, "b", 2, 10**30]]
-    model = Automaton.from_dict({"initial": [0], "secret": [2], "transitions": [r[:3] for r in rows], "costs": rows})
+    model = Automaton.from_dict(
+        {"initial": [0], "secret": [2], "transitions": [r[:3] for r in rows], "costs": rows}
+    )
     assert sbo_sat.enforce(model, "cso").cost == 10**30
     with pytest.raises(sbo_sat.InputError, match="use maxsat"):
         sbo_sat.enforce(model, "cso", method="cpsat")

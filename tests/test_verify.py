@@ -23,7 +23,10 @@ def check(data, notion, k, search):
 
 @pytest.mark.parametrize("notion", oracle.NOTIONS)
 def test_the_explicit_composition_agrees_with_brute_force(notion):
-    verdicts = [check(small_model(s, states=7, transitions=16), notion, some_k(notion, s), "explicit") for s in range(400)]
+    verdicts = [
+        check(small_model(s, states=7, transitions=16), notion, some_k(notion, s), "explicit")
+        for s in range(400)
+    ]
     assert 20 < sum(verdicts) < 380
 
 
@@ -47,7 +50,9 @@ def with_decoy(seed, states):
     """A plant beside a copy without secrets that lacks one transition: all reachable, and often opaque."""
     rows = [[f"p{i}", "ab"[(i * seed) % 3 == 0], f"p{(i + 1) % states}"] for i in range(states)]
     rows += [[f"p{i}", "cu"[i % 2], f"p{(i * i + seed) % states}"] for i in range(0, states, 9)]
-    decoy = [[f"d{s[1:]}", e, f"d{t[1:]}"] for n, (s, e, t) in enumerate(rows) if n != seed * 17 % (2 * states)]
+    decoy = [
+        [f"d{s[1:]}", e, f"d{t[1:]}"] for n, (s, e, t) in enumerate(rows) if n != seed * 17 % (2 * states)
+    ]
     secret = ["p0", f"p{states // 2}"]
     return {"initial": ["p0", "d0"], "secret": secret, "unobservable": ["u"], "transitions": rows + decoy}
 
@@ -108,5 +113,7 @@ def test_an_undecided_verdict_is_neither_true_nor_false():
 def test_the_reference_verdicts(search):
     for case in shared_json("cases/paper.json") + shared_json("cases/desops.json"):
         for row in case["verify"]:
-            verdict = sbo_sat.verify(Automaton.from_dict(case["model"]), row["notion"], row["k"], search=search)
+            verdict = sbo_sat.verify(
+                Automaton.from_dict(case["model"]), row["notion"], row["k"], search=search
+            )
             assert verdict.opaque is row["opaque"] is oracle.opaque(case["model"], row["notion"], row["k"])

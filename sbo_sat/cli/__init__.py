@@ -1,9 +1,10 @@
 """The `sbo-sat` command."""
 
+import gc
 import io
 import os
 import sys
-import threading
+from contextlib import suppress
 
 __all__ = ["main"]
 
@@ -12,6 +13,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    # Looking for cycles among a large plant's tuples pauses the process for up to a second.
+    gc.set_threshold(100_000, 20, 1_000)
     try:
         from sbo_sat.cli import analysis, files  # noqa: F401 (they register their commands)
         from sbo_sat.cli.app import app
@@ -20,9 +23,10 @@ def main() -> None:
     except KeyboardInterrupt:
         sys.exit(130)
     except SystemExit as end:
-        # A compiler still at work would hold the process past its time limit or a Ctrl-C.
-        if any(thread.name == "sbo-sat compiler" for thread in threading.enumerate()):
-            sys.stdout.flush()
-            sys.stderr.flush()
+        # Freeing large tables, or a compiler still at work, would outlast a time limit or a Ctrl-C.
+        if "sbo_sat.compiler" in sys.modules and "multiprocessing.resource_tracker" not in sys.modules:
+            with suppress(OSError):
+                sys.stdout.flush()
+                sys.stderr.flush()
             os._exit(end.code if isinstance(end.code, int) else 0)
         raise

@@ -4,11 +4,9 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Annotated, Any, cast
 
-from typer import Option
-
 import sbo_sat
 from sbo_sat.budget import INTERRUPTED, why_stopped
-from sbo_sat.cli.app import Exit, command
+from sbo_sat.cli.app import Exit, Option, command
 from sbo_sat.cli.options import (
     AnyNotion,
     Bounds,
@@ -56,7 +54,9 @@ def verify(
         status = Exit.UNDECIDED if survey.stopped else Exit.YES if all(answers) else Exit.NO
         return _answer(terminal, json, survey, status)
     verdict = best_known(lambda: sbo_sat.verify(model, notion, k, search=search, **bounds.limits(terminal)))
-    return _answer(terminal, json, verdict, {True: Exit.YES, False: Exit.NO, None: Exit.UNDECIDED}[verdict.opaque])
+    return _answer(
+        terminal, json, verdict, {True: Exit.YES, False: Exit.NO, None: Exit.UNDECIDED}[verdict.opaque]
+    )
 
 
 @command
@@ -78,7 +78,9 @@ def enforce(
     with _asking(terminal, json, notion, k, method=method, objective=objective, **_NO_SET):
         model = source.load_with_secrets(terminal, bounds)
     options = demands.options(model, bounds.limits(terminal))
-    result = best_known(lambda: sbo_sat.enforce(model, notion, k, method=method, objective=objective, **options))
+    result = best_known(
+        lambda: sbo_sat.enforce(model, notion, k, method=method, objective=objective, **options)
+    )
     status = _answer(terminal, json, result, _exit_for([result.status]))
     _save_enforced(terminal, result, output)
     return status
@@ -136,10 +138,22 @@ def minimal_sets(
     except (LimitError, KeyboardInterrupt) as stop:
         stopped = why_stopped(stop)
     if json:
-        terminal.show_json({"notion": notion.lower(), "k": k, "sets": sets, "complete": complete, "stopped": stopped})
+        terminal.show_json(
+            {"notion": notion.lower(), "k": k, "sets": sets, "complete": complete, "stopped": stopped}
+        )
     else:
-        rest = "and there are no more" if complete else f"stopped early: {stopped}" if stopped else "and there are more"
-        total = f"{counted(len(sets), 'minimal set')}, {rest}" if sets or stopped else "no solution; `enforce` says why"
+        rest = (
+            "and there are no more"
+            if complete
+            else f"stopped early: {stopped}"
+            if stopped
+            else "and there are more"
+        )
+        total = (
+            f"{counted(len(sets), 'minimal set')}, {rest}"
+            if sets or stopped
+            else "no solution; `enforce` says why"
+        )
         terminal.show([Line(f"{label(notion, k)}: {total}")])
     if stopped == INTERRUPTED:
         return Exit.INTERRUPTED
@@ -165,7 +179,9 @@ def repair(
     with _asking(terminal, json, notion, k, status="unknown", events=None, disabled=None):
         model = source.load_with_secrets(terminal, bounds)
     options = demands.options(model, bounds.limits(terminal))
-    result = best_known(lambda: sbo_sat.repair(model, notion, k, method=method, objective=objective, **options))
+    result = best_known(
+        lambda: sbo_sat.repair(model, notion, k, method=method, objective=objective, **options)
+    )
     status = _answer(terminal, json, result, _exit_for([result.status]))
     _save_enforced(terminal, result.solution, output)
     return status
@@ -190,10 +206,14 @@ def encode(
     with _asking(terminal, json, notion, k, method=method, objective=objective, **_NO_SET):
         model = source.load_with_secrets(terminal, bounds)
     options = demands.options(model, bounds.limits(terminal))
-    encoding = best_known(lambda: sbo_sat.encode(model, notion, k, method=method, objective=objective, **options))
+    encoding = best_known(
+        lambda: sbo_sat.encode(model, notion, k, method=method, objective=objective, **options)
+    )
     if encoding.wcnf:
         write_atomically(output, encoding.wcnf)
-        terminal.tell(f"wrote {output}" + (", unfinished: its optimum is only a lower bound" * bool(encoding.stopped)))
+        terminal.tell(
+            f"wrote {output}" + (", unfinished: its optimum is only a lower bound" * bool(encoding.stopped))
+        )
     return _answer(terminal, json, encoding.result, Exit.UNDECIDED if encoding.stopped else Exit.YES)
 
 
@@ -205,7 +225,9 @@ def best_known(job: Callable[[], Result]) -> Result:
 
 
 @contextmanager
-def _asking(terminal: Terminal, json: bool, notion: str | None, k: int | None, **undecided: Any) -> Iterator[None]:
+def _asking(
+    terminal: Terminal, json: bool, notion: str | None, k: int | None, **undecided: Any
+) -> Iterator[None]:
     """Check the question before a model is read, and still print a document if reading is cut short."""
     if notion is not None:
         ask(notion, k)

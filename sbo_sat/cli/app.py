@@ -7,9 +7,10 @@ import sys
 import traceback
 from collections.abc import Callable
 from enum import IntEnum
-from typing import Annotated, Any
+from types import UnionType
+from typing import Any, get_args
 
-import typer
+import click
 
 from sbo_sat.budget import why_stopped
 from sbo_sat.cli.terminal import Terminal
@@ -27,36 +28,61 @@ class Exit(IntEnum):
 
 
 Command = Callable[..., Exit]
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
-    epilog="Exit status: 0 opaque, a set found, or done; 1 not opaque, or no solution; 2 bad input; "
-    "3 undecided; 70 a bug; 130 interrupted.",
+_ABOUT_MODELS = (
+    "MODEL is a file, or - for standard input; several mean their synchronous product. NAMES is a name, "
+    "or names and globs between commas; it replaces the file's list, and its option may be repeated."
 )
 
 
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        print(f"sbo-sat {__version__}")
-        raise typer.Exit
+class _InOrder(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
 
 
-@app.callback()
-def _root(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
-    ] = False,
-) -> None:
+@click.group(
+    cls=_InOrder,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110, "show_default": True},
+    epilog="Exit status: 0 opaque, a set found, or done; 1 not opaque, or no solution; 2 bad input; "
+    "3 undecided; 70 a bug; 130 interrupted.",
+)
+@click.version_option(__version__, message="sbo-sat %(version)s")
+def app() -> None:
     """Tell whether an automaton leaks its secret states, and find the best transitions to disable."""
+
+
+class Option:
+    """Annotates a parameter. Its name, type and default decide the rest of the option."""
+
+    def __init__(self, *flags: str, help: str, metavar: str | None = None, min: int | None = None) -> None:
+        self._flags, self._help, self._metavar, self._min = flags, help, metavar, min
+
+    def build(self, name: str, kinds: tuple[Any, ...], default: Any) -> click.Parameter:
+        settings: dict[str, Any] = (
+            {"required": True} if default is inspect.Parameter.empty else {"default": default}
+        )
+        if bool in kinds:
+            settings["is_flag"] = True
+        elif list[str] in kinds:
+            settings |= {"multiple": True, "callback": lambda _, __, values: list(values) or None}
+        else:
+            settings["type"] = kinds[0] if self._min is None else click.IntRange(self._min)
+        flags = self._flags or (f"--{name.replace('_', '-')}",)
+        return click.Option([*flags, name], help=self._help, metavar=self._metavar, **settings)
+
+
+class Argument:
+    def __init__(self, metavar: str) -> None:
+        self._metavar = metavar
+
+    def build(self, name: str, kinds: tuple[Any, ...], default: Any) -> click.Parameter:
+        count, required = -1 if list[str] in kinds else 1, default is inspect.Parameter.empty
+        return click.Argument([name], metavar=self._metavar, nargs=count, required=required)
 
 
 def command(function: Command) -> Command:
     """Register a command. A parameter whose type is a dataclass stands for all its fields as options."""
     groups: dict[str, Any] = {}
-    parameters = []
+    parameters: list[inspect.Parameter] = []
     for name, parameter in inspect.signature(function).parameters.items():
         if dataclasses.is_dataclass(parameter.annotation):
             groups[name] = parameter.annotation
@@ -65,24 +91,31 @@ def command(function: Command) -> Command:
             parameters.append(parameter)
 
     def run(**values: Any) -> None:
-        for name, group in groups.items():
-            values[name] = group(**{field: values.pop(field) for field in inspect.signature(group).parameters})
-        raise typer.Exit(_guarded(function, values))
+        def call(terminal: Terminal) -> Exit:
+            for name, group in groups.items():
+                values[name] = group(
+                    **{field: values.pop(field) for field in inspect.signature(group).parameters}
+                )
+            return function(terminal, **values)
 
-    run.__doc__ = function.__doc__
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    keywords = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in parameters]
-    run.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
-    app.command(function.__name__.replace("_", "-"))(run)
+        sys.exit(_guarded(call))
+
+    built = []
+    for parameter in parameters:
+        kind, annotation = get_args(parameter.annotation)
+        kinds = get_args(kind) if isinstance(kind, UnionType) else (kind,)
+        built.append(annotation.build(parameter.name, kinds, parameter.default))
+    name, epilog = function.__name__.replace("_", "-"), _ABOUT_MODELS if "source" in groups else None
+    app.add_command(click.Command(name, callback=run, params=built, help=function.__doc__, epilog=epilog))
     return function
 
 
-def _guarded(function: Command, values: dict[str, Any]) -> Exit:
+def _guarded(call: Callable[[Terminal], Exit]) -> Exit:
     """Statuses 0 and 1 are answers, so no failure may end in either."""
     terminal = Terminal()
     try:
         with terminal.listening():
-            return function(terminal, **values)
+            return call(terminal)
     except InputError as error:
         terminal.tell(f"error: {error}")
         return Exit.BAD_INPUT

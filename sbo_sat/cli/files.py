@@ -1,14 +1,22 @@
 """The commands that make a file."""
 
+import os
 from typing import Annotated
 
 import sbo_sat
-from sbo_sat.cli.app import Exit, command
-from sbo_sat.cli.options import Json, Source, output_option
+from sbo_sat.cli.app import Argument, Exit, Option, app, command
+from sbo_sat.cli.options import AnyNotion, Bounds, Demands, Json, K, Method, Objective, Source, output_option
 from sbo_sat.cli.terminal import Terminal
+from sbo_sat.errors import InputError, LimitError
 from sbo_sat.formats.registry import writer_for
+from sbo_sat.generators import FAMILIES, defaults
+from sbo_sat.names import one_of
 from sbo_sat.render.blocks import Line
-from sbo_sat.render.text import summary
+from sbo_sat.render.dot import graph_of
+from sbo_sat.render.drawing import picture_form
+from sbo_sat.render.picture import MAX_SHOWN, VIEWS
+from sbo_sat.render.text import describe
+from sbo_sat.render.text import summary as summarised
 
 ModelOutput = Annotated[str, output_option("The file to write: .json, .fsm, .gen, .xml, .csv or .tsv.")]
 
@@ -20,10 +28,151 @@ def convert(terminal: Terminal, *, output: ModelOutput, json: Json = False, sour
     return _save(terminal, source.load(), output, json)
 
 
+@command
+def draw(
+    terminal: Terminal,
+    *,
+    output: Annotated[str, output_option("The picture: .svg, .pdf, .png, .dot, or .tex for TikZ.")],
+    view: Annotated[str, Option(metavar="NAME", help=f"One of {', '.join(VIEWS)}.")] = "plant",
+    notion: AnyNotion = None,
+    k: K = None,
+    cuts: Annotated[
+        bool, Option("--cuts", help="Also show the transitions that `enforce` disables.")
+    ] = False,
+    max_shown: Annotated[int, Option(metavar="N", min=1, help="Draw at most this many states.")] = MAX_SHOWN,
+    method: Method = "auto",
+    objective: Objective = "cost",
+    demands: Demands,
+    source: Source,
+    bounds: Bounds,
+) -> Exit:
+    """Draw the plant or a composition; with a notion, its leak."""
+    if picture_form(output) != "dot":
+        _load_fonts_quietly()
+    one_of("view", view, VIEWS)
+    leak = disabled = None
+    if not cuts and (method, objective, demands) != ("auto", "cost", Demands(search=demands.search)):
+        raise InputError("the options of `enforce` need --cuts")
+    if notion is None:
+        if cuts or k is not None:
+            raise InputError("--cuts and -k need --notion")
+        with bounds.alarm():
+            model = source.load()
+    else:
+        model = source.load_with_secrets(terminal, bounds)
+        verdict = sbo_sat.verify(model, notion, k, search=demands.search, **bounds.limits(terminal))
+        if verdict.stopped:
+            raise LimitError(verdict.stopped)
+        leak = verdict.leak
+        terminal.show(describe(verdict)[:1])
+        if cuts:
+            options = demands.options(model, bounds.limits(terminal, share=0.9))
+            result = sbo_sat.enforce(model, notion, k, method=method, objective=objective, **options)
+            disabled = result.disabled
+            terminal.show(describe(result)[:1])
+    sbo_sat.draw(
+        model, output, view=view, leak=leak, disabled=disabled, max_shown=max_shown, **bounds.limits(terminal)
+    )
+    terminal.tell(f"wrote {output}")
+    return Exit.YES
+
+
+@command
+def report(
+    terminal: Terminal,
+    *,
+    output: Annotated[str, output_option("The .html file to write.")],
+    notion: AnyNotion = None,
+    k: K = None,
+    demands: Demands,
+    source: Source,
+    bounds: Bounds,
+) -> Exit:
+    """Write one HTML page: verdicts, leak, greedy against exact."""
+    if not output.lower().endswith((".html", ".htm")):
+        raise InputError(f"{output}: a report is written as .html")
+    _load_fonts_quietly()
+    model = source.load_with_secrets(terminal, bounds)
+    decided = sbo_sat.report(model, output, notion, k, **demands.options(model, bounds.limits(terminal)))
+    terminal.tell(f"wrote {output}" + "; a limit left part of it undecided" * (not decided))
+    return Exit.YES if decided else Exit.UNDECIDED
+
+
+@command
+def generate(
+    terminal: Terminal,
+    *,
+    family: Annotated[str, Argument("FAMILY")],
+    knobs: Annotated[list[str] | None, Argument("[KNOB=VALUE]...")] = None,
+    seed: Annotated[int, Option(metavar="N", help="The same seed gives the same plant.")] = 0,
+    output: ModelOutput,
+    json: Json = False,
+) -> Exit:
+    """Write a seeded plant of a family."""
+    writer_for(output)
+    values: dict[str, float] = {}
+    for setting in knobs or ():
+        knob, _, text = setting.partition("=")
+        one_of(f"knob of {family}", knob, defaults(family))
+        try:
+            values[knob] = int(text) if text.isdigit() else float(text)
+        except ValueError:
+            raise InputError(f"expected {knob}=NUMBER, not {setting!r}") from None
+    return _save(terminal, sbo_sat.generate(family, seed, **values), output, json)
+
+
+app.commands["generate"].epilog = "The families, with the defaults of their knobs:\n\n" + "\n\n".join(
+    f"{family}: {' '.join(f'{knob}={value}' for knob, value in defaults(family).items())}"
+    for family in FAMILIES
+)
+
+
+@command
+def experiment(
+    terminal: Terminal,
+    *,
+    study: Annotated[str, Argument("STUDY.toml")],
+    output: Annotated[str, output_option("The folder for the results. A stopped study resumes there.")],
+    quick: Annotated[bool, Option("--quick", help="Run the study's [quick] form.")] = False,
+    workers: Annotated[
+        int | None, Option(metavar="N", min=1, help="Local processes; one a core by default.")
+    ] = None,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
+    json: Json = False,
+) -> Exit:
+    """Run a study: a CSV row for each run, tables and figures."""
+    from sbo_sat.experiments import run_study
+
+    def progress(done: int, total: int) -> None:
+        terminal.status(f"{done:,} of {total:,} runs")
+
+    summary = run_study(study, output, quick=quick, workers=workers, scheduler=scheduler, progress=progress)
+    if json:
+        terminal.show_json(summary.to_dict())
+    else:
+        terminal.show(summary.blocks())
+    terminal.tell(f"the results are in {output}")
+    return Exit.YES
+
+
+def _load_fonts_quietly() -> None:
+    """Graphviz's bundled Fontconfig complains, once and harmlessly, about newer system settings."""
+    graph, errors = graph_of("digraph { a }"), os.dup(2)
+    try:
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), 2)
+            graph.layout(prog="dot")
+    finally:
+        os.dup2(errors, 2)
+        os.close(errors)
+
+
 def _save(terminal: Terminal, model: sbo_sat.Automaton, output: str, json: bool) -> Exit:
     sbo_sat.save(model, output)
     if json:
-        terminal.show_json({"output": output, "states": len(model.states), "transitions": len(model.transitions)})
+        terminal.show_json(
+            {"output": output, "states": len(model.states), "transitions": len(model.transitions)}
+        )
     else:
-        terminal.show([Line(f"wrote {output}: {summary(model)}")])
+        terminal.show([Line(f"wrote {output}: {summarised(model)}")])
     return Exit.YES

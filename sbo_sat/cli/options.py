@@ -6,12 +6,11 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
-from typing import Annotated, Any, NoReturn
-
-from typer import Argument, Option
+from typing import Annotated, NoReturn
 
 from sbo_sat.automaton import Automaton
 from sbo_sat.budget import MAX_NODES, MEMORY_LIMIT, TIME_UP, Budget, Limits
+from sbo_sat.cli.app import Argument, Option
 from sbo_sat.cli.terminal import Terminal
 from sbo_sat.enforcement.options import Options
 from sbo_sat.errors import InputError, LimitError
@@ -33,23 +32,21 @@ Objective = Annotated[
 Names = list[str] | None
 
 
-def output_option(what: str) -> Any:
+def output_option(what: str) -> Option:
     return Option("--output", "-o", metavar="PATH", help=what)
 
 
-def _names(what: str, *flags: str) -> Any:
+def _names(what: str, *flags: str) -> Option:
     return Option(*flags, metavar="NAMES", help=what)
 
 
 @dataclass
 class Source:
-    models: Annotated[
-        list[str],
-        Argument(metavar="MODEL...", help="Model files, or - for standard input. Several mean their product."),
-    ]
-    secret: Annotated[Names, _names("The secret states, in place of the file's. NAMES: a,b or a glob.")] = None
+    models: Annotated[list[str], Argument("MODEL...")]
+    secret: Annotated[Names, _names("The secret states.")] = None
     secret_from: Annotated[
-        str | None, Option(metavar="FLAG", help="Take the secrets from the file: marked, unmarked or forbidden.")
+        str | None,
+        Option(metavar="FLAG", help="Take the secrets from the file: marked, unmarked or forbidden."),
     ] = None
     initial: Annotated[Names, _names("The initial states.")] = None
     marked: Annotated[Names, _names("The marked states.")] = None
@@ -63,7 +60,9 @@ class Source:
     max_states: Annotated[int, Option(metavar="N", min=1, help="Refuse a larger product.")] = MAX_STATES
 
     def load(self) -> Automaton:
-        return load(*self.models, **{f.name: getattr(self, f.name) for f in fields(self) if f.name != "models"})
+        return load(
+            *self.models, **{f.name: getattr(self, f.name) for f in fields(self) if f.name != "models"}
+        )
 
     def load_with_secrets(self, terminal: Terminal, bounds: "Bounds") -> Automaton:
         with bounds.alarm():
@@ -78,7 +77,9 @@ class Source:
 @dataclass
 class Bounds:
     time_limit: Annotated[float | None, Option(metavar="SECONDS", help="For the whole job.")] = None
-    max_nodes: Annotated[int, Option(metavar="N", help="Give up on a larger explicit composition.")] = MAX_NODES
+    max_nodes: Annotated[int, Option(metavar="N", help="Give up on a larger explicit composition.")] = (
+        MAX_NODES
+    )
     memory_limit: Annotated[int, Option(metavar="MB", help="Give up on a larger search.")] = MEMORY_LIMIT
     _began: float = field(init=False, default_factory=time.monotonic)
 
@@ -89,9 +90,10 @@ class Bounds:
     def remaining(self) -> float | None:
         return self.time_limit and max(0.0, self._began + self.time_limit - time.monotonic())
 
-    def limits(self, terminal: Terminal) -> Limits:
+    def limits(self, terminal: Terminal, share: float = 1) -> Limits:
+        seconds = self.remaining
         return Limits(
-            time_limit=self.remaining,
+            time_limit=seconds and seconds * share,
             max_nodes=self.max_nodes,
             memory_limit=self.memory_limit,
             progress=terminal.progress,
@@ -124,9 +126,15 @@ Search = Annotated[str, Option(metavar="NAME", help="auto, explicit or pruned.")
 @dataclass
 class Demands:
     keep: Annotated[Names, _names("States that must stay reachable.")] = None
-    keep_secrets: Annotated[bool, Option("--keep-secrets", help="Every secret state must stay reachable.")] = False
-    no_deadlock: Annotated[bool, Option("--no-deadlock", help="No state may lose its last transition.")] = False
-    nonblocking: Annotated[bool, Option("--nonblocking", help="A marked state must stay within reach.")] = False
+    keep_secrets: Annotated[
+        bool, Option("--keep-secrets", help="Every secret state must stay reachable.")
+    ] = False
+    no_deadlock: Annotated[bool, Option("--no-deadlock", help="No state may lose its last transition.")] = (
+        False
+    )
+    nonblocking: Annotated[bool, Option("--nonblocking", help="A marked state must stay within reach.")] = (
+        False
+    )
     search: Search = "auto"
     clauses: Annotated[str, Option(metavar="NAME", help="auto, composition or run.")] = "auto"
 

@@ -16,7 +16,7 @@ from sbo_sat.render.blocks import Block, Line
 if TYPE_CHECKING:
     from rich.status import Status
 
-_STYLES = {"plain": "", "good": "bold green", "bad": "bold red", "warning": "yellow"}
+_STYLES = {"plain": "", "good": "bold green", "bad": "bold red", "warning": "yellow", "heading": "bold"}
 _QUIET_SECONDS = 0.5
 _VISIBLE = {code: f"\\x{code:02x}" for code in (*range(32), *range(127, 160))}
 
@@ -80,12 +80,15 @@ class Terminal(logging.Handler):
 
         self._clear()
         console = Console(width=None if sys.stdout.isatty() else 200, highlight=False)
+        console.on_broken_pipe = _raise_broken_pipe  # type: ignore[method-assign]
         for block in blocks:
             if isinstance(block, Line):
                 console.print(Text(block.text.translate(_VISIBLE), _STYLES[block.tone]), soft_wrap=True)
                 continue
             columns = (Column(Text(title), overflow="fold") for title in block.header)
-            table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+            table = Table(
+                *columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0)
+            )
             for row in block.rows:
                 table.add_row(*(Text(cell.translate(_VISIBLE)) for cell in row))
             console.print(table)
@@ -94,3 +97,8 @@ class Terminal(logging.Handler):
         if self._status:
             self._status.stop()
             self._status = None
+
+
+def _raise_broken_pipe() -> None:
+    """Rich would exit with status 1, which here means "not opaque"."""
+    raise BrokenPipeError

@@ -46,7 +46,9 @@ class UnfoldedSide:
         return self._moves[place]
 
     def closure(self, places: Iterable[Place]) -> frozenset[Place]:
-        return frozenset(reach(places, lambda place: [m.target for m in self.moves(place) if m.label is None]))
+        return frozenset(
+            reach(places, lambda place: [m.target for m in self.moves(place) if m.label is None])
+        )
 
     def step(self, estimate: Iterable[Place], label: str) -> frozenset[Place]:
         return self.closure([m.target for place in estimate for m in self.moves(place) if m.label == label])

@@ -83,7 +83,9 @@ def _covers(model: Automaton, observed: Structure[Estimate]) -> list[Estimate]:
 
 def _closure(model: Automaton, states: Iterable[str], avoid: Estimate) -> Estimate:
     def silent(state: str) -> list[str]:
-        return [t.target for t in model.outgoing(state) if t.event in model.unobservable and t.target not in avoid]
+        return [
+            t.target for t in model.outgoing(state) if t.event in model.unobservable and t.target not in avoid
+        ]
 
     return frozenset(reach((state for state in states if state not in avoid), silent))
 
@@ -128,10 +130,14 @@ def _explore(
 
 
 def _part(model: Automaton, starts: Estimate, avoid: Estimate, budget: Budget) -> Structure[str]:
-    return _explore(sorted(starts), lambda x: [t[1:] for t in model.outgoing(x) if t.target not in avoid], budget)
+    return _explore(
+        sorted(starts), lambda x: [t[1:] for t in model.outgoing(x) if t.target not in avoid], budget
+    )
 
 
-def _observer(model: Automaton, starts: list[Estimate], avoid: Estimate, budget: Budget) -> Structure[Estimate]:
+def _observer(
+    model: Automaton, starts: list[Estimate], avoid: Estimate, budget: Budget
+) -> Structure[Estimate]:
     steps = _stepper(model, avoid, budget)
     return _explore(starts, lambda estimate: steps(estimate).items(), budget)
 

@@ -39,7 +39,9 @@ class Behaviour:
             return [(self.alive[state],) if state in self.alive else ()]
         if requirement.kind == "no-deadlock":
             leaving = self._plant.leaving
-            return [(-alive, *(self.kept[t] for t in leaving[x])) for x, alive in self.alive.items() if leaving[x]]
+            return [
+                (-alive, *(self.kept[t] for t in leaving[x])) for x, alive in self.alive.items() if leaving[x]
+            ]
         return []
 
     def unless_dead(self, ending: Run) -> Clause:
@@ -51,7 +53,9 @@ class Behaviour:
         """Sets of states that an answer calls alive although nothing enters them."""
         plant = self._plant
         reachable = set(plant.reachable(disabled))
-        ghosts = {state: None for state, alive in self.alive.items() if alive in true and state not in reachable}
+        ghosts = {
+            state: None for state, alive in self.alive.items() if alive in true and state not in reachable
+        }
         return closed_components(
             ghosts,
             lambda x: [plant.sources[t] for t in plant.entering[x] if self.kept.get(t) in true],

@@ -64,7 +64,9 @@ class CompositionEncoder:
 
         # Only edges on least-delayed runs are encoded: they refute this set, and K stays out of the size.
         def tight(node: Node) -> list[tuple[Node, list[int]]]:
-            return [(source, rest) for source, waited, rest in entering.get(node, ()) if waited == delay[node]]
+            return [
+                (source, rest) for source, waited, rest in entering.get(node, ()) if waited == delay[node]
+            ]
 
         def reached(node: Node) -> int:
             return self._formula.variable(("reach", node, delay[node]))

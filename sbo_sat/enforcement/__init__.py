@@ -30,7 +30,12 @@ def enforce(
 
 
 def compare(
-    model: Automaton, notion: str, k: int | None = None, *, objective: str | None = None, **options: Unpack[Options]
+    model: Automaton,
+    notion: str,
+    k: int | None = None,
+    *,
+    objective: str | None = None,
+    **options: Unpack[Options],
 ) -> Comparison:
     """Run greedy and both exact methods, for both objectives unless one is given.
 
@@ -41,7 +46,12 @@ def compare(
 
 
 def minimal_sets(
-    model: Automaton, notion: str, k: int | None = None, *, method: str | None = "auto", **options: Unpack[Options]
+    model: Automaton,
+    notion: str,
+    k: int | None = None,
+    *,
+    method: str | None = "auto",
+    **options: Unpack[Options],
 ) -> Iterator[Transitions]:
     """Every inclusion-minimal solution, lazily and cheapest first. A limit raises `LimitError`."""
     return enumerate_sets(*read_options(model, notion, k, _exact(method), "cost", options))

@@ -11,7 +11,7 @@ from sbo_sat.budget import Budget
 from sbo_sat.encodings.behaviour import Behaviour
 from sbo_sat.encodings.composition import CompositionEncoder
 from sbo_sat.encodings.formula import Formula
-from sbo_sat.enforcement.leaks import LENGTH_SHARE, Harvester, Meter
+from sbo_sat.enforcement.leaks import Harvester, Meter
 from sbo_sat.enforcement.problem import Problem
 from sbo_sat.errors import LimitError
 from sbo_sat.notions import ALL
@@ -33,10 +33,15 @@ class Checker:
         self._budget, self._explicit = budget, search == "explicit"
         self._must_compose = clauses == "composition" or (clauses == "auto" and self._explicit)
         may_compose = clauses == search == "auto" and len(problem.transitions) <= TINY_PLANT
-        self._encoder = CompositionEncoder(formula, problem.question) if self._must_compose or may_compose else None
+        self._encoder = (
+            CompositionEncoder(formula, problem.question) if self._must_compose or may_compose else None
+        )
 
         kept = problem.objective == "kept"
-        self.behaviour = Behaviour(formula, problem.states, tight=kept) if kept or problem.requirements else None
+        budget.check("encoding")
+        self.behaviour = (
+            Behaviour(formula, problem.states, tight=kept) if kept or problem.requirements else None
+        )
         if self.behaviour:
             formula.add(self.behaviour.definitions(), budget)
             for requirement in problem.requirements:
@@ -64,7 +69,9 @@ class Checker:
         if not self.behaviour or not (self.problem.objective == "kept" or self.problem.wanted):
             return 0
         disabled = self.formula.disabled(true)
-        clauses = [c for part in self.behaviour.unsupported(true, disabled) for c in self.behaviour.support(part)]
+        clauses = [
+            c for part in self.behaviour.unsupported(true, disabled) for c in self.behaviour.support(part)
+        ]
         if clauses and self.problem.objective == "kept" and self.problem.cost(disabled) > self.ceiling:
             reachable = set(self.problem.plant.reachable(disabled))
             cut_off = [state for state in self.problem.states if state not in reachable]
@@ -73,23 +80,27 @@ class Checker:
                 clauses = [tuple(self.behaviour.entries(cut_off))]  # losing all that is too dear already
         return self.formula.add(clauses, self._budget)
 
-    def separate(self, values: NDArray[np.float64], length_share: float = LENGTH_SHARE) -> int:
+    def refute_endings(self, true: Collection[int]) -> int:
+        """Rule out an answer's leaks from the states that it calls alive, however they are reached."""
+        if not self.behaviour or self.composes:
+            return 0
+        values = np.zeros(self.formula.size + 1)
+        values[list(true)] = 1
+        shares = self._shares(values)
+        return self._learn_endings((), shares, 0) or self._learn_endings(
+            self.formula.disabled(true), shares, 0
+        )
+
+    def separate(self, values: NDArray[np.float64], length_share: float) -> int:
         """Add clauses that a fractional answer breaks, and return how many."""
-        shares = self.problem.plant.shares()
-        shares[list(self.formula.on)] = 1 - values[1 : 1 + len(self.formula.on)]
-        added = 0
-        if self.behaviour:
-            if self._endings:
-                alive = self.behaviour.alive
-                shares[[self.problem.plant.start_slot(x) for x in alive]] = 1 - values[list(alive.values())]
-                added += self._learn_endings(self._endings, (), shares, length_share)
-            added += self.refute_ghosts(frozenset(np.flatnonzero(values > 1e-6).tolist()))
-        if not added:
-            added += self.learn(self._original.short_leaks((), self.patience, shares, length_share), ())
-        if not added and (disabled := np.flatnonzero(shares[: len(self.problem.plant.source)] > 0.99).tolist()):
-            if self._endings:
-                added += self._learn_endings(self._endings, disabled, shares, length_share)
-            added += self.learn(self.harvester.short_leaks(disabled, self.patience, shares, length_share), disabled)
+        shares = self._shares(values)
+        added = self._learn_endings((), shares, length_share)
+        added += self.refute_ghosts(frozenset(np.flatnonzero(values > 1e-6).tolist()))
+        added = added or self.learn(self._original.short_leaks((), self.patience, shares, length_share), ())
+        disabled = np.flatnonzero(shares[: len(self.problem.plant.source)] > 0.99).tolist()
+        if not added and disabled:  # only now clauses with blockers, which are the weaker kind
+            runs = self.harvester.short_leaks(disabled, self.patience, shares, length_share)
+            added = self._learn_endings(disabled, shares, length_share) + self.learn(runs, disabled)
         return added
 
     def assignment(self, disabled: Collection[int]) -> dict[int, bool]:
@@ -105,7 +116,9 @@ class Checker:
 
     def _is_opaque(self, disabled: frozenset[int], effort: float, patience: float) -> bool:
         if self._encoder:
-            budget = self._budget if self._must_compose else self._budget.narrowed(max_nodes=SMALL_COMPOSITION)
+            budget = (
+                self._budget if self._must_compose else self._budget.narrowed(max_nodes=SMALL_COMPOSITION)
+            )
             try:
                 clauses = self._encoder.refute(disabled, budget)
             except LimitError:
@@ -133,11 +146,18 @@ class Checker:
         harvester = Harvester(self.problem, self._budget, self.meter)
         return harvester if harvester.search.start_anywhere() else None
 
-    def _learn_endings(
-        self, harvester: Harvester, disabled: Collection[int], shares: Shares, length_share: float
-    ) -> int:
-        plant, behaviour = self.problem.plant, self.behaviour
-        assert behaviour
+    def _shares(self, values: NDArray[np.float64]) -> Shares:
+        """How far an answer cuts each transition, and how far it calls each state dead."""
+        plant, on = self.problem.plant, self.formula.on
+        alive = self.behaviour.alive if self.behaviour else {}
+        shares = plant.shares()
+        shares[[*on, *map(plant.start_slot, alive)]] = 1 - values[[*on.values(), *alive.values()]]
+        return shares
+
+    def _learn_endings(self, disabled: Collection[int], shares: Shares, length_share: float) -> int:
+        plant, behaviour, harvester = self.problem.plant, self.behaviour, self._endings
+        if not behaviour or not harvester:
+            return 0
 
         def bar(run: Run) -> list[int]:
             return plant.cuts(run) or [plant.start_slot(run.start)]

@@ -3,31 +3,35 @@
 import time
 from collections.abc import Sequence
 from dataclasses import replace
-from importlib import import_module
 
-from sbo_sat.budget import INTERRUPTED, Budget
+from sbo_sat.budget import INTERRUPTED, Budget, why_stopped
 from sbo_sat.enforcement.options import Task
-from sbo_sat.enforcement.tasks import run_task, unfinished
-from sbo_sat.errors import CheckError
+from sbo_sat.enforcement.tasks import run_task, unfinished, warm_up
+from sbo_sat.errors import CheckError, LimitError
 from sbo_sat.results import Comparison, Enforcement
 
 
 def compare_methods(task: Task, objectives: Sequence[str], budget: Budget) -> Comparison:
     tasks = [] if task.requirements else [replace(task, method="greedy")]
-    tasks += [replace(task, method=m, objective=objective) for objective in objectives for m in ("maxsat", "cpsat")]
+    tasks += [
+        replace(task, method=m, objective=objective) for objective in objectives for m in ("maxsat", "cpsat")
+    ]
     results, seconds, stopped = [], [], None
-    try:
-        for module in ("enforcement.exact", "solvers.maxsat", "solvers.cpsat"):  # so that no method pays for it
-            if budget.remaining > 2:
-                import_module(f"sbo_sat.{module}")
-    except KeyboardInterrupt:
-        stopped = INTERRUPTED
     for number, one in enumerate(tasks):
-        began, share = time.perf_counter(), budget.narrowed(seconds=budget.remaining / (len(tasks) - number))
-        skip = stopped == INTERRUPTED
-        results.append(unfinished(one, stopped) if skip else run_task(one, share))
-        seconds.append(time.perf_counter() - began)
-        stopped = results[-1].stopped or stopped
+        share = budget.narrowed(seconds=budget.remaining / (len(tasks) - number))
+        result, taken = unfinished(one, stopped), 0.0
+        try:
+            if stopped != INTERRUPTED:
+                share.check()
+                warm_up(one, share)
+                began = time.perf_counter()
+                result = run_task(one, share)
+                taken = time.perf_counter() - began
+        except (LimitError, KeyboardInterrupt) as stop:
+            result = unfinished(one, why_stopped(stop))
+        results.append(result)
+        seconds.append(taken)
+        stopped = result.stopped or stopped
     cross_check(results)
     return Comparison(tuple(results), tuple(seconds), stopped)
 

@@ -21,7 +21,7 @@ Blockers = tuple[int, ...]
 def explain(
     problem: Problem, known: Mapping[Run, Iterable[Blockers]], budget: Budget
 ) -> tuple[Conflict | None, str | None]:
-    """The conflict in a problem that is proven to have no solution, and what stopped the work, if anything."""
+    """The conflict in a problem that has no solution, and what stopped the work, if anything."""
     explainer = None
     try:
         model = problem.model
@@ -31,7 +31,9 @@ def explain(
         explainer = _Explainer(problem, budget, known)
         explainer.run()
     except (LimitError, KeyboardInterrupt) as stop:
-        return explainer.conflict(irreducible=False) if explainer and explainer.core else None, why_stopped(stop)
+        return explainer.conflict(irreducible=False) if explainer and explainer.core else None, why_stopped(
+            stop
+        )
     return explainer.conflict(irreducible=True), None
 
 
@@ -88,7 +90,9 @@ class _Explainer:
             leak = plant.as_leak(run, self._problem.question.notion)
             exposed_by = tuple(sorted(map(plant.named, self._switches[run]), key=len))
             told.append(ConflictingLeak(leak, plant.named(plant.cuts(run)), exposed_by))
-        return Conflict(tuple(told), tuple(r for r in self._problem.requirements if r in self.core), irreducible)
+        return Conflict(
+            tuple(told), tuple(r for r in self._problem.requirements if r in self.core), irreducible
+        )
 
     def _solve(self, demands: list[Demand]) -> frozenset[int] | list[Demand]:
         """A disabling set that meets these demands, or some of them that cannot all be met."""

@@ -79,14 +79,18 @@ class Dive:
 
         def unstoppable(state: int) -> list[int]:
             open_ways = (t for t in plant.entering[state] if t not in self._disabled)
-            return [plant.sources[t] for t in open_ways if not plant.can_cut[t] or self._stage[t] == _GIVEN_BACK]
+            return [
+                plant.sources[t] for t in open_ways if not plant.can_cut[t] or self._stage[t] == _GIVEN_BACK
+            ]
 
         def targets(state: int) -> list[int]:
             ways = (t for t in plant.leaving[state] if not plant.can_cut[t] or self._stage[t] == _GIVEN_BACK)
             return [plant.targets[t] for t in ways]
 
         forced = set(reach(plant.numbered(plant.model.initial), targets)).intersection(stuck)
-        exits = [t for x in stuck for t in plant.leaving[x] if t in self._disabled and self._stage[t] == _UNTOUCHED]
+        exits = [
+            t for x in stuck for t in plant.leaving[x] if t in self._disabled and self._stage[t] == _UNTOUCHED
+        ]
         if forced:
             self._give_back(([t for t in exits if plant.sources[t] in forced] or exits)[:1])
             return
@@ -104,6 +108,14 @@ class Dive:
         self._disabled.difference_update(transitions)
         for t in transitions:
             self._stage[t] = _GIVEN_BACK
+
+
+def walls_around_secrets(checker: Checker) -> frozenset[int]:
+    """The last controllable transitions before the secret states."""
+    plant = checker.problem.plant
+    secrets = plant.numbered(plant.model.secret)
+    inside = reach(secrets, lambda x: [plant.sources[t] for t in plant.entering[x] if not plant.can_cut[t]])
+    return frozenset(t for state in inside for t in plant.entering[state] if t in checker.formula.on)
 
 
 def thinned(checker: Checker, disabled: frozenset[int], effort: float, ceiling: float) -> frozenset[int]:

@@ -4,17 +4,19 @@ from dataclasses import replace
 
 from sbo_sat.budget import INTERRUPTED, Budget, why_stopped
 from sbo_sat.enforcement.greedy import greedy
+from sbo_sat.enforcement.incumbent import Valid
 from sbo_sat.enforcement.loop import ExactLoop
 from sbo_sat.enforcement.options import Task
 from sbo_sat.errors import LimitError
-from sbo_sat.results import Enforcement, Size, Status
+from sbo_sat.results import Enforcement, Status
 
 
 class ExactRun:
     def __init__(self, task: Task, budget: Budget) -> None:
         self.loop = ExactLoop(task, budget)
         self._problem, self._budget = self.loop.problem, budget
-        self._greedy: Enforcement | None = None
+        self._consulted = False
+        self._reserve: Valid | None = None
 
     def result(self, *, any_solution: bool = False, explained: bool = True) -> Enforcement:
         problem, incumbent, stopped = self._problem, self.loop.incumbent, None
@@ -22,31 +24,38 @@ class ExactRun:
             solvable = self.loop.solve(any_solution=any_solution, between=self._consult_greedy)
         except (LimitError, KeyboardInterrupt) as stop:
             solvable, stopped = True, why_stopped(stop)
-        asked = problem.model, problem.question.notion.name, problem.question.k, self.loop.method, problem.objective
+        asked = (
+            problem.model,
+            problem.question.notion.name,
+            problem.question.k,
+            self.loop.method,
+            problem.objective,
+        )
         if not solvable:
             result = Enforcement(*asked, "infeasible")
             return self._with_conflict(result) if explained else result
-        best = incumbent.best
-        if self._greedy and self._greedy.disabled is not None and self._greedy.cost is not None:
-            disabled = frozenset(problem.plant.transition_number[t] for t in self._greedy.disabled)
-            if self._greedy.cost < incumbent.cost and problem.meets_requirements(disabled):
-                best = self._greedy.cost, disabled
-        if best is None:
+        known = [valid for valid in (incumbent.best, self._reserve) if valid]
+        if not known:
             return Enforcement(*asked, "unknown", lower_bound=incumbent.bound, stopped=stopped)
-        cost, disabled = best
+        cost, disabled, kept = min(known, key=lambda valid: valid.cost)
         status: Status = "optimal" if cost == incumbent.bound else "feasible"
-        states = problem.plant.reachable(disabled)
-        kept = Size(len(states), sum(t not in disabled for x in states for t in problem.plant.leaving[x]))
-        return Enforcement(*asked, status, problem.plant.named(disabled), cost, incumbent.bound, kept, stopped=stopped)
+        return Enforcement(
+            *asked, status, problem.plant.named(disabled), cost, incumbent.bound, kept, stopped=stopped
+        )
 
     def _consult_greedy(self) -> None:
         """If time may run out, keep greedy's set in reserve. It steers nothing, so results still repeat."""
-        limit = self._budget.time_limit
-        if self._problem.objective == "kept" and not self._greedy and self._budget.remaining < 0.9 * limit:
-            share = self._budget.narrowed(seconds=limit / 4)
-            self._greedy = greedy(self._problem.model, self._problem.question, "kept", share)
-            if self._greedy.stopped == INTERRUPTED:
-                raise KeyboardInterrupt
+        problem, limit = self._problem, self._budget.time_limit
+        if problem.objective != "kept" or self._consulted or self._budget.remaining >= 0.9 * limit:
+            return
+        self._consulted = True
+        result = greedy(problem.model, problem.question, "kept", self._budget.narrowed(seconds=limit / 4))
+        if result.stopped == INTERRUPTED:
+            raise KeyboardInterrupt
+        if result.disabled is not None and result.cost is not None and result.kept:
+            disabled = frozenset(problem.plant.transition_number[t] for t in result.disabled)
+            if problem.meets_requirements(disabled):
+                self._reserve = Valid(result.cost, disabled, result.kept)
 
     def _with_conflict(self, result: Enforcement) -> Enforcement:
         from sbo_sat.enforcement.conflict import explain

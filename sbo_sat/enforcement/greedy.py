@@ -12,7 +12,7 @@ from sbo_sat.budget import Budget, why_stopped
 from sbo_sat.compositions.generic import Composition
 from sbo_sat.errors import CheckError, LimitError
 from sbo_sat.notions import Question
-from sbo_sat.results import Conflict, ConflictingLeak, Enforcement, Size, Transitions
+from sbo_sat.results import Conflict, ConflictingLeak, Enforcement, Size, Status, Transitions
 from sbo_sat.verification import find_leak
 
 
@@ -42,7 +42,7 @@ def greedy(model: Automaton, question: Question, objective: str, budget: Budget)
     if objective == "kept":
         disabled = [t for t in disabled if t.source in plant.reachable]
     cost = model.cost_of(disabled, objective)
-    status = "feasible" if disabled else "optimal"
+    status: Status = "feasible" if disabled else "optimal"
     return Enforcement(*asked, status, tuple(disabled), cost, 0, Size.of(plant), tuple(rounds))
 
 

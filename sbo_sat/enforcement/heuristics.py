@@ -8,7 +8,7 @@ import numpy as np
 
 from sbo_sat.budget import Budget
 from sbo_sat.enforcement.checker import Checker
-from sbo_sat.enforcement.dive import Dive, Picker, thinned
+from sbo_sat.enforcement.dive import Dive, Picker, thinned, walls_around_secrets
 from sbo_sat.enforcement.incumbent import Incumbent
 from sbo_sat.enforcement.leaks import LENGTH_SHARE
 from sbo_sat.search.plant import Run
@@ -29,6 +29,7 @@ class Heuristics:
         self._transitions = list(self._formula.on)
         self._floats_suffice = sum(self._formula.weights.values()) < EXACT_IN_FLOATS
         self._dived_from: set[frozenset[int]] = set()
+        self._retry_at = 0.0
         self.guess: frozenset[int] = frozenset()  # the latest cheap set, valid or not
 
     def tighten(self, work: float) -> None:
@@ -53,19 +54,29 @@ class Heuristics:
                     return
                 length_share = 0
 
+    def first_set(self, work: float) -> None:
+        """Dive from the whole plant, or failing that from the plant with its secrets walled off."""
+        work += 200 * len(self._problem.transitions)
+        for walled in (False, True):
+            if not self._incumbent.best and () not in self._formula:
+                self._dive(walls_around_secrets(self._checker) if walled else self.guess, work)
+        self._retry_at = 2 * self._meter.work
+
     def improve(self, work: float) -> None:
         """Look for a cheaper valid set."""
+        if not self._incumbent.best and self._meter.work > self._retry_at:
+            self.first_set(self._meter.work / 16)
         ceiling = self._meter.work + work
         if not self._checker.behaviour and not self._checker.composes and self._floats_suffice:
             self._walk(work * 0.75)
         if not self._incumbent.proven and self._problem.cost(self.guess) < self._incumbent.cost:
-            self.dive(self.guess, max(ceiling - self._meter.work, work / 4))
+            self._dive(self.guess, max(ceiling - self._meter.work, work / 4))
 
-    def dive(self, start: frozenset[int], work: float) -> None:
+    def _dive(self, start: frozenset[int], work: float) -> None:
         if start in self._dived_from:
             return
-        kept = self._problem.objective == "kept"
-        for pick in (_last, self._before_secret) if kept else (self._busiest(),):
+        pickers = [self._busiest()] if self._problem.objective == "cost" else []
+        for pick in pickers + ([_last, self._before_secret] if self._checker.behaviour else []):
             found = Dive(self._checker, self._budget, start, work).run(pick, self._meter.work + 4 * work)
             if found is not None:
                 self._dived_from.add(start)

@@ -36,11 +36,18 @@ class ExplicitSearch(Search):
         self._blocked: set[int] = set()
 
     def leaks(
-        self, disabled: Collection[int] = (), *, shares: Shares | None = None, effort: float = 0, thrift: int = 0
+        self,
+        disabled: Collection[int] = (),
+        *,
+        shares: Shares | None = None,
+        effort: float = 0,
+        thrift: int = 0,
     ) -> Iterator[Run]:
         plant = self._plant
         model = plant.model.without(plant.named(disabled))
-        self._blocked = set() if shares is None else set(np.flatnonzero(shares[: len(plant.source)] > 0.5).tolist())
+        self._blocked = (
+            set() if shares is None else set(np.flatnonzero(shares[: len(plant.source)] > 0.5).tolist())
+        )
         self.exhausted = False
         while leak := first_leak(model, self._question, self._budget, set(plant.named(self._blocked))):
             yield plant.as_run(leak)
@@ -52,7 +59,9 @@ class ExplicitSearch(Search):
 
 class Harvester:
     def __init__(self, problem: Problem, budget: Budget, meter: Meter, *, explicit: bool = False) -> None:
-        self.search = ExplicitSearch(problem, budget) if explicit else Search(problem.plant, problem.question, budget)
+        self.search = (
+            ExplicitSearch(problem, budget) if explicit else Search(problem.plant, problem.question, budget)
+        )
         self._plant, self._meter = problem.plant, meter
 
     def short_leaks(
@@ -74,7 +83,11 @@ class Harvester:
         return []
 
     def any_leaks(
-        self, disabled: Collection[int], patience: float, effort: float = math.inf, choose: Chooser | None = None
+        self,
+        disabled: Collection[int],
+        patience: float,
+        effort: float = math.inf,
+        choose: Chooser | None = None,
     ) -> list[Run] | None:
         """Leaks that are quick to find: [] proves opacity, and None says that the effort ran out.
 
@@ -106,7 +119,9 @@ class Harvester:
         runs: list[Run] = []
         while True:
             known, barred = len(runs), []
-            for run in search.leaks(disabled, shares=shares, effort=patience if runs else effort, thrift=thrift):
+            for run in search.leaks(
+                disabled, shares=shares, effort=patience if runs else effort, thrift=thrift
+            ):
                 runs.append(run)
                 if not (barred := (choose or self._plant.cuts)(run)) or not patience:
                     break

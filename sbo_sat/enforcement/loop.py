@@ -5,7 +5,7 @@ there is no solution, and a valid set that meets the bound is the best. No step 
 except to stop, so a run that finishes always gives the same answer.
 """
 
-import os,time
+import math
 from collections.abc import Callable
 
 from sbo_sat.budget import Budget
@@ -21,14 +21,11 @@ from sbo_sat.solvers import EXACT_IN_FLOATS, Outcome, Solver, open_solver, super
 
 _PLAIN_ROUNDS = 30  # a small plant gets this many rounds before any heuristic starts
 _FIRST_EFFORT = 0.2  # seconds, as the solvers and the meter count them
-T0=time.time()
-def log(self,*a):
-    if os.environ.get('V'): print('   %.2f'%(time.time()-T0),*a,'lb',self.incumbent.bound,'ub',self.incumbent.cost,'cl',len(self.formula.clauses),'rounds',self.incumbent.rounds,'work %.2f'%(self.checker.meter.work/5e7),flush=True)
 
 
 class ExactLoop:
     def __init__(self, task: Task, budget: Budget) -> None:
-        self.problem = problem = Problem(task)
+        self.problem = problem = Problem(task, budget)
         self.checker, method = Checker(problem, budget), task.method
         self.formula = self.checker.formula
         self.incumbent = Incumbent(self.checker, budget)
@@ -44,25 +41,23 @@ class ExactLoop:
 
     def solve(self, *, any_solution: bool = False, between: Callable[[], object] = lambda: None) -> bool:
         """True once the incumbent is proven best, or merely exists; False if there is no solution."""
-        incumbent, heuristics = self.incumbent, self._heuristics
+        incumbent = self.incumbent
 
         def done() -> bool:
             return incumbent.proven or (any_solution and incumbent.best is not None)
 
         if not incumbent.excluded:
-            self._check(frozenset())
-        if self._large and not incumbent.excluded and not done() and () not in self.formula:
-            log(self,'start')
-            heuristics.dive(frozenset(), 0.1 * WORK_A_SECOND)
-            log(self,'dive')
-            if not done():
+            # On a large plant even this verdict can be hard, and must not hold up a first valid set.
+            self._check(frozenset(), 5 * _FIRST_EFFORT * WORK_A_SECOND if self._large else math.inf)
+            if self._large and not done():
+                self._heuristics.first_set(_FIRST_EFFORT * WORK_A_SECOND / 2)
+            if self._large and not done():
                 self._assist(3 * _FIRST_EFFORT)
         plain_rounds = 0 if self._large else _PLAIN_ROUNDS
         while not done():
             between()
             known = len(self.formula.clauses)
             outcome = self._minimize(assisted=plain_rounds <= 0)
-            log(self,'solver',outcome.status,outcome.bound,outcome.effort)
             if outcome.status == "infeasible":
                 if incumbent.best:
                     raise CheckError(f"{self.method} found no solution, but a valid set is known")
@@ -87,8 +82,8 @@ class ExactLoop:
         self.incumbent.excluded.append(disabled)
         self.incumbent.best = None
 
-    def _check(self, disabled: frozenset[int]) -> None:
-        if self.checker.is_solution(disabled):
+    def _check(self, disabled: frozenset[int], effort: float = math.inf) -> None:
+        if self.checker.is_solution(disabled, effort):
             self.incumbent.offer(disabled)
 
     def _learn_from(self, outcome: Outcome, known: int) -> None:
@@ -96,6 +91,7 @@ class ExactLoop:
         assert outcome.true is not None
         self._heuristics.guess = disabled = self.formula.disabled(outcome.true)
         self.checker.refute_ghosts(outcome.true)
+        self.checker.refute_endings(outcome.true)
         self._check(disabled)
         if outcome.status == "optimal" and len(self.formula.clauses) == known and not self.incumbent.proven:
             raise CheckError("an optimum is neither valid nor ruled out by a new clause")
@@ -108,7 +104,7 @@ class ExactLoop:
             return Outcome("infeasible")
         solver = self._solver = self._solver or open_solver(self.method, self.formula.weights)
         clauses, best = list(self.formula.clauses), self.incumbent.best
-        hint = best and self.checker.assignment(best[1])
+        hint = best and self.checker.assignment(best.disabled)
         outcomes = [Outcome("unfinished")]
         try:
             supervised(
@@ -123,11 +119,11 @@ class ExactLoop:
 
     def _assist(self, seconds: float) -> bool:
         """True if this alone proved the incumbent best."""
+        if () in self.formula:
+            return False
         work = max(seconds, 0.02) * WORK_A_SECOND
         self.checker.patience = int(min(max(work / 30, PATIENCE), 20 * PATIENCE))
         if self.method == "cpsat" and not self.checker.composes:
             self._heuristics.tighten(work / 2)
-            log(self,'tighten')
         self._heuristics.improve(work / 2)
-        log(self,'improve')
         return self.incumbent.proven

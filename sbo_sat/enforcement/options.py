@@ -48,7 +48,9 @@ class Task:
         if one_of("kind of clause", self.clauses, CLAUSES) == "composition" and self.search == "pruned":
             raise InputError("composition clauses need the explicit composition, not the pruned search")
         if self.method == "greedy" and self.requirements:
-            raise InputError(f"greedy cannot honour the requirement {self.requirements[0].kind}; use an exact method")
+            raise InputError(
+                f"greedy cannot honour the requirement {self.requirements[0].kind}; use an exact method"
+            )
 
 
 def read_options(
@@ -56,14 +58,22 @@ def read_options(
 ) -> tuple[Task, Budget]:
     for name in options:
         one_of("argument", name, sorted(Options.__optional_keys__))
-    budget = Budget(**cast(Limits, {key: value for key, value in options.items() if key in Limits.__optional_keys__}))
+    budget = Budget(**limits_in(options))
     choices = options.get("search", "auto"), options.get("clauses", "auto")
-    return Task(model, ask(notion, k), method or "auto", objective, _requirements(model, options), *choices), budget
+    return Task(
+        model, ask(notion, k), method or "auto", objective, _requirements(model, options), *choices
+    ), budget
+
+
+def limits_in(options: Options) -> Limits:
+    return cast(Limits, {key: value for key, value in options.items() if key in Limits.__optional_keys__})
 
 
 def _requirements(model: Automaton, options: Options) -> tuple[Requirement, ...]:
     states = dict.fromkeys(model.states)
-    wanted = sorted({one_of("state to keep", name, states) for name in as_names(options.get("keep") or (), "keep")})
+    wanted = sorted(
+        {one_of("state to keep", name, states) for name in as_names(options.get("keep") or (), "keep")}
+    )
     found = [Requirement("keep", state) for state in wanted]
     if options.get("keep_secrets"):
         secrets = (model.secret & model.reachable).difference(wanted)

@@ -2,19 +2,22 @@
 
 from collections.abc import Collection
 
+from sbo_sat.budget import Budget
 from sbo_sat.enforcement.options import Task
-from sbo_sat.results import Requirement
+from sbo_sat.results import Requirement, Size
 from sbo_sat.search.plant import Plant
 
 
 class Problem:
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Task, budget: Budget) -> None:
         model, requirements = task.model, task.requirements
         self.model, self.question, self.requirements = model, task.question, requirements
         self.objective, self.search, self.clauses = task.objective, task.search, task.clauses
         self.plant = plant = Plant(model)
+        budget.check("numbering the plant")
         self.states = sorted(plant.reachable())
         self.transitions = [t for state in self.states for t in plant.leaving[state]]
+        budget.check()
         self.wanted = plant.numbered(state for _, state in requirements if state is not None)
         self.no_deadlock = Requirement("no-deadlock") in requirements
         self.nonblocking = Requirement("nonblocking") in requirements
@@ -29,7 +32,15 @@ class Problem:
         if self.objective == "cost":
             return sum(plant.costs[t] for t in disabled)
         reachable = set(plant.reachable(disabled))
-        return sum(plant.costs[t] for t in self.transitions if t in disabled or plant.sources[t] not in reachable)
+        return sum(
+            plant.costs[t] for t in self.transitions if t in disabled or plant.sources[t] not in reachable
+        )
+
+    def kept(self, disabled: Collection[int]) -> Size:
+        states = self.plant.reachable(disabled)
+        return Size(
+            len(states), sum(t not in disabled for state in states for t in self.plant.leaving[state])
+        )
 
     def lost(self, disabled: Collection[int]) -> list[int]:
         """The states that should stay reachable and do not."""

@@ -12,7 +12,7 @@ from sbo_sat.budget import INTERRUPTED, Budget, why_stopped
 from sbo_sat.enforcement.options import Task
 from sbo_sat.enforcement.tasks import run_task
 from sbo_sat.errors import LimitError
-from sbo_sat.results import Enforcement, Repair
+from sbo_sat.results import Enforcement, Repair, Status
 from sbo_sat.solvers import open_solver, supervised
 
 Events = frozenset[str]
@@ -20,7 +20,9 @@ Events = frozenset[str]
 
 def fewest_events(task: Task, budget: Budget) -> Repair:
     model, asked = task.model, (task.question.notion.name, task.question.k)
-    events = sorted({t.event for t in model.transitions if t.source in model.reachable} & model.uncontrollable)
+    events = sorted(
+        {t.event for t in model.transitions if t.source in model.reachable} & model.uncontrollable
+    )
     working: dict[Events, Enforcement] = {}
     failing: list[Events] = []
 
@@ -32,7 +34,9 @@ def fewest_events(task: Task, budget: Budget) -> Repair:
             return True
         if any(chosen <= known for known in failing):
             return False
-        result = run_task(replace(freed(chosen), objective="cost"), budget, any_solution=True, explained=False)
+        result = run_task(
+            replace(freed(chosen), objective="cost"), budget, any_solution=True, explained=False
+        )
         if result.disabled is not None:
             working[model.uncontrollable.intersection(t.event for t in result.disabled)] = result
         elif result.status == "infeasible":
@@ -42,7 +46,9 @@ def fewest_events(task: Task, budget: Budget) -> Repair:
         return result.disabled is not None
 
     # Variable i + 1 is true where event i stays uncontrollable.
-    solver = open_solver("cpsat" if task.method == "cpsat" else "maxsat", dict.fromkeys(range(1, len(events) + 1), 1))
+    solver = open_solver(
+        "cpsat" if task.method == "cpsat" else "maxsat", dict.fromkeys(range(1, len(events) + 1), 1)
+    )
     needs: list[list[int]] = []
     chosen, bound, stopped = Events(), 0, None
     try:
@@ -70,7 +76,12 @@ def fewest_events(task: Task, budget: Budget) -> Repair:
         found = working[best]
         cost = model.cost_of(found.disabled or (), task.objective)
         solution = replace(
-            found, model=freed(best).model, objective=task.objective, status="feasible", cost=cost, lower_bound=0
+            found,
+            model=freed(best).model,
+            objective=task.objective,
+            status="feasible",
+            cost=cost,
+            lower_bound=0,
         )
-    status = "optimal" if len(best) == bound else "feasible"
+    status: Status = "optimal" if len(best) == bound else "feasible"
     return Repair(*asked, status, tuple(sorted(best)), bound, solution, stopped=stopped)

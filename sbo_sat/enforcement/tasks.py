@@ -1,6 +1,7 @@
 """Hands a task to its method."""
 
 from collections.abc import Iterator
+from importlib import import_module
 
 from sbo_sat.budget import Budget, why_stopped
 from sbo_sat.enforcement.greedy import greedy
@@ -9,7 +10,9 @@ from sbo_sat.errors import LimitError
 from sbo_sat.results import Encoding, Enforcement, Transitions
 
 
-def run_task(task: Task, budget: Budget, *, any_solution: bool = False, explained: bool = True) -> Enforcement:
+def run_task(
+    task: Task, budget: Budget, *, any_solution: bool = False, explained: bool = True
+) -> Enforcement:
     if task.method == "greedy":
         return greedy(task.model, task.question, task.objective, budget)
     try:
@@ -19,6 +22,26 @@ def run_task(task: Task, budget: Budget, *, any_solution: bool = False, explaine
     except (LimitError, KeyboardInterrupt) as stop:
         return unfinished(task, why_stopped(stop))
     return run.result(any_solution=any_solution, explained=explained)
+
+
+def warm_up(task: Task, budget: Budget) -> None:
+    """Do the imports and the compilation that a method needs, so that timing it is fair."""
+    from sbo_sat.compiler import LARGE_PLANT
+    from sbo_sat.search import pruned
+
+    large = len(task.model.transitions) > LARGE_PLANT
+    pruned.COMPILER.ready(budget, urgent=large)
+    if task.method != "greedy":
+        from sbo_sat.solvers import walk
+
+        walk.COMPILER.ready(budget, urgent=large)
+        back_ends = (
+            ["cpsat", "relaxation"]
+            if task.method == "cpsat" or (task.method == "auto" and large)
+            else ["maxsat"]
+        )
+        for module in ["enforcement.exact", *(f"solvers.{name}" for name in back_ends)]:
+            import_module(f"sbo_sat.{module}")
 
 
 def unfinished(task: Task, stopped: str | None) -> Enforcement:
@@ -32,8 +55,8 @@ def enumerate_sets(task: Task, budget: Budget) -> Iterator[Transitions]:
 
     loop = ExactLoop(task, budget)
     while loop.solve() and (best := loop.incumbent.best):
-        yield loop.problem.plant.named(best[1])
-        loop.exclude(best[1])
+        yield loop.problem.plant.named(best.disabled)
+        loop.exclude(best.disabled)
 
 
 def encode_task(task: Task, budget: Budget) -> Encoding:

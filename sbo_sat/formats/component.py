@@ -36,7 +36,9 @@ class Component:
         if not observable:
             self.unobservable.append(name)
 
-    def add_state(self, name: str, *, initial: bool = False, marked: bool = False, forbidden: bool = False) -> None:
+    def add_state(
+        self, name: str, *, initial: bool = False, marked: bool = False, forbidden: bool = False
+    ) -> None:
         self.states.append(name)
         for flag, names in ((initial, self.initial), (marked, self.marked), (forbidden, self.forbidden)):
             if flag:

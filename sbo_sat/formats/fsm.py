@@ -48,9 +48,13 @@ def read(text: str, origin: str) -> list[Component]:
 
     strays = {t.target for t in component.transitions}.difference(blocks)
     if promised not in (len(blocks), len(blocks) + len(strays)) or initial > max(1, len(blocks)):
-        raise at_line(first_line, f"the header {' '.join(header)!r} does not fit the {len(blocks)} states that follow")
+        raise at_line(
+            first_line, f"the header {' '.join(header)!r} does not fit the {len(blocks)} states that follow"
+        )
     if strays:
-        warn(origin, f"these targets have no block, and are taken as states with no way out: {listed(strays)}")
+        warn(
+            origin, f"these targets have no block, and are taken as states with no way out: {listed(strays)}"
+        )
     if probabilities:
         warn(origin, "the probabilities in the fifth column are ignored")
     if mixed := [event for event, seen in flags.items() if len(seen) > 1]:
@@ -62,9 +66,14 @@ def read(text: str, origin: str) -> list[Component]:
 
 def write(model: Automaton, origin: str) -> str:
     if len(model.initial) > 1:
-        raise InputError(f".fsm holds one initial state, and this plant has {len(model.initial)}; use .json or .gen")
+        raise InputError(
+            f".fsm holds one initial state, and this plant has {len(model.initial)}; use .json or .gen"
+        )
     if unused := set(model.events).difference(t.event for t in model.transitions):
-        warn(origin, f".fsm cannot hold events with no transition, which a product would block: {listed(unused)}")
+        warn(
+            origin,
+            f".fsm cannot hold events with no transition, which a product would block: {listed(unused)}",
+        )
     warn_of_loss(model, origin, ".fsm", "secret", "costs")
     model = renamed(model, origin, ".fsm", re.compile(r"[\x00-\x1f]|^\s|\s$"))
     lines = [str(len(model.states))]
@@ -79,7 +88,10 @@ def write(model: Automaton, origin: str) -> str:
 def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
     for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
         if line := line.strip():
-            yield number, [field for field in map(str.strip, line.split("\t" if "\t" in line else None)) if field]
+            yield (
+                number,
+                [field for field in map(str.strip, line.split("\t" if "\t" in line else None)) if field],
+            )
 
 
 def _flags(fields: list[str]) -> tuple[bool, bool] | None:

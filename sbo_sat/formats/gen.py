@@ -89,7 +89,9 @@ class _Reader:
                 raise tokens.error(tokens.next, f"{tokens.next} is out of place")
             section = tokens.take()
             if section.text in _INITIAL + _MARKED:
-                (self._initial if section.text in _INITIAL else self._marked).extend(self._references(section))
+                (self._initial if section.text in _INITIAL else self._marked).extend(
+                    self._references(section)
+                )
             else:
                 self._ignore(section)
 
@@ -110,7 +112,9 @@ class _Reader:
                     flags = int(tokens.next.text, 16)
                 elif tokens.next.kind == OPTION:
                     letters = tokens.next.text
-                    flags = _CONTROLLABLE * ("C" in letters and "c" not in letters) + _OBSERVABLE * ("o" not in letters)
+                    flags = _CONTROLLABLE * ("C" in letters and "c" not in letters) + _OBSERVABLE * (
+                        "o" not in letters
+                    )
                 self._skip_foreign("Event")
             self._flags[name] = flags
 
@@ -131,7 +135,9 @@ class _Reader:
                 self._declare(token, int(token.text), None)
             else:
                 name, _, suffix = self._name(token, "a state").partition("#")
-                self._declare(token, self._number(token, suffix) if suffix else len(self._names) + 1, name or None)
+                self._declare(
+                    token, self._number(token, suffix) if suffix else len(self._names) + 1, name or None
+                )
             self._skip_foreign("State", "Consecutive")
 
     def _relation(self, section: Token) -> None:
@@ -142,7 +148,9 @@ class _Reader:
             if tokens.at("Transition"):
                 tag = tokens.take()
                 texts = [self._attribute(tag, attribute) for attribute in ("x1", "event", "x2")]
-                source, event, target = (Token(NAME if whole_number(t) is None else INTEGER, t, tag.offset) for t in texts)
+                source, event, target = (
+                    Token(NAME if whole_number(t) is None else INTEGER, t, tag.offset) for t in texts
+                )
                 list(self._children(tag))
             else:
                 source, event, target = tokens.take(), tokens.take(), tokens.take()
@@ -159,7 +167,9 @@ class _Reader:
         while not self._tokens.closes(section):
             token = self._tokens.take()
             if token.kind == OPEN and token.text == "Consecutive":
-                yield from (self._index(Token(INTEGER, str(index), token.offset)) for index in self._range(token))
+                yield from (
+                    self._index(Token(INTEGER, str(index), token.offset)) for index in self._range(token)
+                )
             else:
                 yield self._index(token)
             self._skip_foreign("Consecutive", "State")
@@ -179,7 +189,9 @@ class _Reader:
             if self._name(token, "an event") not in self._flags:
                 raise tokens.error(token, str(unknown("event", token.text, self._flags)))
             self._flags[token.text] |= bit
-        if bit == _OBSERVABLE and (hidden := [event for event, flags in self._flags.items() if not flags & bit]):
+        if bit == _OBSERVABLE and (
+            hidden := [event for event, flags in self._flags.items() if not flags & bit]
+        ):
             warn(origin, f"events missing from <Observable> are taken as unobservable: {listed(hidden)}")
 
     def _index(self, token: Token, create: bool = False) -> int:
@@ -198,19 +210,25 @@ class _Reader:
         if index < 1:
             raise self._tokens.error(token, "state indexes start at 1")
         if index in self._names or name in self._indexes:
-            raise self._tokens.error(token, f"the state {name if name in self._indexes else index!r} is declared twice")
+            raise self._tokens.error(
+                token, f"the state {name if name in self._indexes else index!r} is declared twice"
+            )
         self._names[index] = name
         if name is not None:
             self._indexes[name] = index
 
     def _range(self, tag: Token) -> range:
         tokens = self._tokens
-        ends = [tag.get("from"), tag.get("to")] if tag.attributes else [tokens.take().text, tokens.take().text]
+        ends = (
+            [tag.get("from"), tag.get("to")] if tag.attributes else [tokens.take().text, tokens.take().text]
+        )
         first, last = (self._number(tag, end or "") for end in ends)
         if last < first or not tokens.closes(tag):
             raise tokens.error(tag, "<Consecutive> takes a first and a last index")
         if last - first + len(self._names) >= MOST_STATES:
-            raise tokens.error(tag, f"the range {first} to {last} is past the limit of {MOST_STATES:,} states")
+            raise tokens.error(
+                tag, f"the range {first} to {last} is past the limit of {MOST_STATES:,} states"
+            )
         return range(first, last + 1)
 
     def _children(self, tag: Token, *wanted: str) -> Iterator[Token]:
@@ -263,12 +281,16 @@ class _Reader:
         component = Component(
             name,
             states=list(names.values()),
-            transitions=[Transition(names[source], event, names[target]) for source, event, target in self._transitions],
+            transitions=[
+                Transition(names[source], event, names[target]) for source, event, target in self._transitions
+            ],
             initial=[names[index] for index in self._initial],
             marked=[names[index] for index in self._marked],
         )
         for event, flags in self._flags.items():
-            component.add_event(event, controllable=bool(flags & _CONTROLLABLE), observable=bool(flags & _OBSERVABLE))
+            component.add_event(
+                event, controllable=bool(flags & _CONTROLLABLE), observable=bool(flags & _OBSERVABLE)
+            )
         return component
 
 

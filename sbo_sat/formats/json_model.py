@@ -28,7 +28,10 @@ def read(text: str, origin: str) -> list[Component]:
     component = Component(**fields_from_dict(data))
     # The lists are checked here, since a flag or a product could replace them and hide a typo.
     component.complete()
-    for keys, noun, names in ((STATE_LISTS, "state", component.states), (EVENT_LISTS, "event", component.events)):
+    for keys, noun, names in (
+        (STATE_LISTS, "state", component.states),
+        (EVENT_LISTS, "event", component.events),
+    ):
         known = dict.fromkeys(names)
         for key in keys:
             for name in getattr(component, key):

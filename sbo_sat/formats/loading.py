@@ -43,7 +43,9 @@ def load(
     files = [one for path in paths for one in ([path] if isinstance(path, str | os.PathLike) else path)]
     if not files:
         raise InputError("no model file was given")
-    lists = zip((*STATE_LISTS, *EVENT_LISTS), (initial, secret, marked, unobservable, uncontrollable), strict=True)
+    lists = zip(
+        (*STATE_LISTS, *EVENT_LISTS), (initial, secret, marked, unobservable, uncontrollable), strict=True
+    )
     given = {key: list(as_list(names, key)) for key, names in lists if names is not None}
     with _no_garbage_collection():
         parts = [part for path in files for part in read_components(path, format, encoding)]
@@ -96,7 +98,9 @@ def _chosen(parts: list[Component], patterns: Names) -> list[Component]:
     else:
         chosen = [part for part in parts if part.in_system]
         if left_out := [part for part in parts if not part.in_system]:
-            warn(left_out[0].origin, f"properties are no part of the plant: {listed(p.name for p in left_out)}")
+            warn(
+                left_out[0].origin, f"properties are no part of the plant: {listed(p.name for p in left_out)}"
+            )
     if not chosen:
         raise InputError(f"no component is chosen; choose with --component from: {listed(named)}")
     return chosen
@@ -121,7 +125,9 @@ def _single(part: Component, given: dict[str, list[object]]) -> Component:
 
 def _product(parts: list[Component], given: dict[str, list[object]], max_states: int) -> Component:
     if "initial" in given:
-        for part, own in zip(parts, _states("initial", given["initial"], (), parts, strict=False)[1], strict=True):
+        for part, own in zip(
+            parts, _states("initial", given["initial"], (), parts, strict=False)[1], strict=True
+        ):
             part.initial = list(own) or part.initial
     product = Product(parts, max_states)
     whole = product.build(replaced=given)

@@ -33,7 +33,9 @@ class Product:
         moves: list[dict[str, dict[str, list[str]]]] = [{} for _ in components]
         for number, component in enumerate(components):
             if not component.initial:
-                raise InputError(f"{component} has no initial state; give one with --initial {component.name}:STATE")
+                raise InputError(
+                    f"{component} has no initial state; give one with --initial {component.name}:STATE"
+                )
             for event in component.events:
                 owners.setdefault(event, []).append(number)
             for source, event, target in dict.fromkeys(component.transitions):
@@ -60,7 +62,10 @@ class Product:
                         whole.transitions.append(Transition(source, event, self._name(tuple(following))))
                         self._check(len(self._order), len(whole.transitions))
                         if priced:
-                            steps = (components[n].costs.get(Transition(parts[n], event, following[n]), 1) for n in movers)
+                            steps = (
+                                components[n].costs.get(Transition(parts[n], event, following[n]), 1)
+                                for n in movers
+                            )
                             whole.costs[whole.transitions[-1]] = max(steps)
         whole.states = list(self.names.values())
         whole.secret = self.having(any, [set(component.secret) for component in components])
@@ -79,7 +84,11 @@ class Product:
 
     def _check(self, states: int, transitions: int) -> None:
         if states > self._max_states or transitions > _TRANSITIONS_A_STATE * max(self._max_states, 1000):
-            size = f"{self._max_states:,} states" if states > self._max_states else f"{transitions - 1:,} transitions"
+            size = (
+                f"{self._max_states:,} states"
+                if states > self._max_states
+                else f"{transitions - 1:,} transitions"
+            )
             raise InputError(f"the product outgrew {size}; raise --max-states, or choose with --component")
 
     def _flagged(self, key: str) -> list[str]:
@@ -91,7 +100,8 @@ class Product:
                 if flag != (event in flagged):
                     first, second = (other, component) if flag else (component, other)
                     raise InputError(
-                        f"the event {event!r} is {key} for {first}, but {key[2:]} for {second}; settle it with --{key}"
+                        f"the event {event!r} is {key} for {first}, but {key[2:]} for {second}; "
+                        f"settle it with --{key}"
                     )
         return [event for event, (flag, _) in said.items() if flag]
 

@@ -13,7 +13,10 @@ from sbo_sat.formats import fsm, gen, json_model, supremica, table, ultrades, wa
 from sbo_sat.formats.component import Component
 from sbo_sat.names import one_of
 
-_XML_ROOTS = dict.fromkeys(supremica.ROOTS, supremica.read) | {"Automaton": ultrades.read, "Module": waters.read}
+_XML_ROOTS = dict.fromkeys(supremica.ROOTS, supremica.read) | {
+    "Automaton": ultrades.read,
+    "Module": waters.read,
+}
 
 
 def _read_xml(text: str, origin: str) -> list[Component]:

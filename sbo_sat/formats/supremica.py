@@ -44,7 +44,9 @@ def write(model: Automaton, origin: str) -> str:
         lines.append(f'\t\t<State id="{number}" name={_quoted(name)}{flags}/>')
     lines += ["\t</States>", "\t<Transitions>"]
     for source, event, target in model.transitions:
-        lines.append(f'\t\t<Transition source="{states[source]}" dest="{states[target]}" event="{events[event]}"/>')
+        lines.append(
+            f'\t\t<Transition source="{states[source]}" dest="{states[target]}" event="{events[event]}"/>'
+        )
     return "\n".join([*lines, "\t</Transitions>", "</Automaton>", "</Automata>", ""])
 
 
@@ -65,7 +67,9 @@ def _component(automaton: Element) -> Component:
         )
     for element, key, name in declared(automaton.each("States", "State"), "id", "name"):
         states[key] = name
-        initial, marked, forbidden = (element.flag(flag, False) for flag in ("initial", "accepting", "forbidden"))
+        initial, marked, forbidden = (
+            element.flag(flag, False) for flag in ("initial", "accepting", "forbidden")
+        )
         component.add_state(name, initial=initial, marked=marked, forbidden=forbidden)
     for arc in automaton.each("Transitions", "Transition"):
         source, target = arc.look_up("source", "state id", states), arc.look_up("dest", "state id", states)

@@ -43,11 +43,15 @@ def read(text: str, origin: str) -> list[Component]:
         if "header" in columns and cells == top[skipped - 1][1]:
             continue  # the header again, from joined files
         if len(cells) > known:
-            raise at_line(line, f"{len(cells)} cells, but a row is source, event, target and an optional cost")
+            raise at_line(
+                line, f"{len(cells)} cells, but a row is source, event, target and an optional cost"
+            )
         cells += [""] * (width - len(cells))
         names = [intern(cells[columns[role]]) for role in ("source", "event", "target")]
         if not all(names):
-            raise at_line(line, f"the {('source', 'event', 'target')[names.index('')]} is missing in {cells!r:.80}")
+            raise at_line(
+                line, f"the {('source', 'event', 'target')[names.index('')]} is missing in {cells!r:.80}"
+            )
         cost = _cost(line, cells[columns["cost"]]) if "cost" in columns else 1
         if costs.setdefault(transition := Transition(*names), cost) != cost:
             raise at_line(line, f"{transition} already has the cost {costs[transition]}")
@@ -58,8 +62,12 @@ def read(text: str, origin: str) -> list[Component]:
 def write(model: Automaton, origin: str, separator: str = ",") -> str:
     used = {state for t in model.transitions for state in (t.source, t.target)}
     if stranded := model.initial - used:
-        raise InputError(f"a table cannot hold an initial state with no transition ({listed(stranded)}); use .json")
-    if unused := (set(model.states) - used) | set(model.events).difference(t.event for t in model.transitions):
+        raise InputError(
+            f"a table cannot hold an initial state with no transition ({listed(stranded)}); use .json"
+        )
+    if unused := (set(model.states) - used) | set(model.events).difference(
+        t.event for t in model.transitions
+    ):
         warn(origin, f"a table cannot hold states and events with no transition: {listed(unused)}")
     warn_of_loss(model, origin, "a table", *STATE_LISTS, *EVENT_LISTS)
     model = renamed(model, origin, "a table", re.compile(r"[\x00\r]"))
@@ -67,14 +75,19 @@ def write(model: Automaton, origin: str, separator: str = ",") -> str:
     writer = csv.writer(text, delimiter=separator, lineterminator="\n")
     header = list(_COLUMNS)[: 4 if model.costs else 3]
     cells = {name: guarded(name) for name in (*model.states, *model.events)}
-    rows = [[*map(cells.__getitem__, t), *([str(model.cost(t))] if model.costs else [])] for t in model.transitions]
+    rows = [
+        [*map(cells.__getitem__, t), *([str(model.cost(t))] if model.costs else [])]
+        for t in model.transitions
+    ]
     writer.writerows([[name.title() for name in header] if header in rows else header, *rows])
     # Without a byte-order mark, Excel reads UTF-8 as the local code page.
     return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
 
 
 def _rows(text: str, separator: str) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True)
+    reader = csv.reader(
+        io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True
+    )
     try:
         for row in reader:
             cells = [unguarded(cell) for cell in row]
@@ -112,10 +125,13 @@ def _layout(top: list[Row], origin: str) -> tuple[dict[str, int], int]:
         columns = _header(cells)
         # Names such as start, input and end could be a transition too; they are one if other rows use them.
         others = {cell for _, row in top if row != cells for cell in row}
-        if columns and ({"source", "target"} <= {c.lower() for c in cells} or not others.issuperset(
-            cells[columns[role]] for role in ("source", "target")
-        )):
-            if extra := [cell for column, cell in enumerate(cells) if cell and column not in columns.values()]:
+        if columns and (
+            {"source", "target"} <= {c.lower() for c in cells}
+            or not others.issuperset(cells[columns[role]] for role in ("source", "target"))
+        ):
+            if extra := [
+                cell for column, cell in enumerate(cells) if cell and column not in columns.values()
+            ]:
                 warn(origin, f"these columns are ignored: {listed(extra)}")
             if not {"source", "from"} & {cell.lower() for cell in cells}:
                 warn(origin, f"line {line} is taken as the header: {', '.join(cells)}")
@@ -124,7 +140,9 @@ def _layout(top: list[Row], origin: str) -> tuple[dict[str, int], int]:
             break
     first = min(next(column for column, cell in enumerate(cells) if cell) for _, cells in top)
     if len(top) > 1 and {cell for _, row in top[1:] for cell in row}.isdisjoint(filter(None, top[0][1])):
-        warn(origin, f"line {top[0][0]} is taken as a transition; a header must name source, event and target")
+        warn(
+            origin, f"line {top[0][0]} is taken as a transition; a header must name source, event and target"
+        )
     return {role: first + column for column, role in enumerate(_COLUMNS)}, 0
 
 

@@ -21,9 +21,14 @@ def read(root: Element) -> list[Component]:
         component.add_state(name, marked=element.need("Marking") == "Marked")
     for element, key, name in declared(root.each("Events", "Event"), "Id", "Name"):
         events[key] = name
-        component.add_event(name, controllable=element.need("Controllability") == "Controllable", observable=True)
+        component.add_event(
+            name, controllable=element.need("Controllability") == "Controllable", observable=True
+        )
     component.initial = [element.look_up("Id", "state id", states) for element in root.each("InitialState")]
     for arc in root.each("Transitions", "Transition"):
-        source, target = arc.look_up("Origin", "state id", states), arc.look_up("Destination", "state id", states)
+        source, target = (
+            arc.look_up("Origin", "state id", states),
+            arc.look_up("Destination", "state id", states),
+        )
         component.transitions.append(Transition(source, arc.look_up("Trigger", "event id", events), target))
     return [component]

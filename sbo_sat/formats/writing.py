@@ -29,7 +29,9 @@ def warn_of_loss(model: Automaton, origin: str, form: str, *keys: str) -> None:
 def renamed(model: Automaton, origin: str, form: str, illegal: re.Pattern[str]) -> Automaton:
     """The plant with `_` for each character that a format forbids, its names still distinct."""
     states, events = _new_names(model.states, illegal), _new_names(model.events, illegal)
-    changes = [f"{old!r} to {new!r}" for names in (states, events) for old, new in names.items() if old != new]
+    changes = [
+        f"{old!r} to {new!r}" for names in (states, events) for old, new in names.items() if old != new
+    ]
     if not changes:
         return model
     warn(origin, f"{form} cannot hold some names, so these were changed: {listed(changes, 4)}")

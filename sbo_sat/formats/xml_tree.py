@@ -54,7 +54,9 @@ def parse(text: str) -> Element:
         stack.append(element)
 
     def refuse_entity(name: str, *_: object) -> NoReturn:
-        raise at_line(parser.CurrentLineNumber, f"the XML entity {name!r} is refused: entities are never expanded")
+        raise at_line(
+            parser.CurrentLineNumber, f"the XML entity {name!r} is refused: entities are never expanded"
+        )
 
     parser.StartElementHandler, parser.EndElementHandler = start, lambda _: stack.pop()
     parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
@@ -66,7 +68,9 @@ def parse(text: str) -> Element:
     return stack[0].children[0]
 
 
-def refuse_others(root: Element, allowed: Mapping[str, Collection[str]], ignored: Collection[str] = ()) -> None:
+def refuse_others(
+    root: Element, allowed: Mapping[str, Collection[str]], ignored: Collection[str] = ()
+) -> None:
     """Refuse, by name, every element that is not among those allowed inside its parent.
 
     A tag that ends with one of `ignored` is passed over with all that it holds.
@@ -84,7 +88,9 @@ def refuse_others(root: Element, allowed: Mapping[str, Collection[str]], ignored
                 stack += [child] if child.children else []
     if refused:
         names = ", ".join(sorted(refused, key=refused.__getitem__)[:20])
-        raise at_line(min(refused.values()), f"not supported, and leaving it out could change a verdict: {names}")
+        raise at_line(
+            min(refused.values()), f"not supported, and leaving it out could change a verdict: {names}"
+        )
 
 
 def declared(elements: Iterator[Element], key: str, name: str) -> Iterator[tuple[Element, str, str]]:

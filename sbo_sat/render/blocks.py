@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 class Line(NamedTuple):
     text: str
-    tone: Literal["plain", "good", "bad", "warning"] = "plain"
+    tone: Literal["plain", "good", "bad", "warning", "heading"] = "plain"
 
 
 class Table(NamedTuple):

@@ -7,7 +7,17 @@ from sbo_sat.names import counted, listed
 from sbo_sat.notions import NOTIONS, label
 from sbo_sat.render.blocks import Block, Line, Table
 from sbo_sat.render.trace import trace
-from sbo_sat.results import Comparison, Conflict, ConflictingLeak, Enforcement, Leak, Repair, Size, Survey, Verdict
+from sbo_sat.results import (
+    Comparison,
+    Conflict,
+    ConflictingLeak,
+    Enforcement,
+    Leak,
+    Repair,
+    Size,
+    Survey,
+    Verdict,
+)
 
 Describable = Verdict | Survey | Enforcement | Comparison | Repair
 _MOST_LISTED = 200
@@ -36,7 +46,8 @@ def describe(result: Describable) -> list[Block]:
 def summary(model: Automaton) -> str:
     sizes = f"{counted(len(model.states), 'state')} ({len(model.secret):,} secret)"
     flags = f"{len(model.unobservable):,} hidden, {len(model.uncontrollable):,} uncontrollable"
-    return f"{sizes}, {counted(len(model.transitions), 'transition')}, {counted(len(model.events), 'event')} ({flags})"
+    events = f"{counted(len(model.events), 'event')} ({flags})"
+    return f"{sizes}, {counted(len(model.transitions), 'transition')}, {events}"
 
 
 def joined(transitions: Iterable[Transition], word: str = "") -> str:
@@ -70,7 +81,11 @@ def _knowledge(verdict: Verdict, leak: Leak) -> str:
         return "the plant has been in a secret state"
     since = sum(t.event not in verdict.model.unobservable for t in leak.run[leak.marker :])
     if verdict.notion in ("k-so", "inf-so") or (not since and verdict.notion == "k-sso"):
-        return f"the plant was in a secret state {counted(since, 'observation')} ago" if since else "the plant is in a secret state"
+        return (
+            f"the plant was in a secret state {counted(since, 'observation')} ago"
+            if since
+            else "the plant is in a secret state"
+        )
     return "the plant has been in a secret state " + (
         f"within the last {counted(since, 'observation')}" if since else "with nothing observed since"
     )
@@ -95,7 +110,9 @@ def _survey(survey: Survey) -> Iterator[Block]:
 
 def _enforcement(result: Enforcement) -> Iterator[Block]:
     head = f"{label(result.notion, result.k)}, {result.method}: {result.status}"
-    yield Line(head, "good" if result.disabled is not None else "bad" if result.status == "infeasible" else "warning")
+    yield Line(
+        head, "good" if result.disabled is not None else "bad" if result.status == "infeasible" else "warning"
+    )
     for number, cuts in enumerate(result.rounds or (), 1):
         yield Line(f"Round {number} cuts {listed(map(str, cuts))}")
     if result.disabled is not None:
@@ -105,7 +122,8 @@ def _enforcement(result: Enforcement) -> Iterator[Block]:
     elif result.status == "gave-up":
         yield Line(f"{_GAVE_UP} An exact method decides it.")
     else:
-        yield Line(f"No valid set was found, and none is ruled out. One would cost at least {result.lower_bound:,}.")
+        bound = f" It would cost at least {result.lower_bound:,}." if result.lower_bound else ""
+        yield Line(f"No valid set was found, but one may exist.{bound}")
     if result.stopped:
         yield Line(f"Stopped early: {result.stopped}.", "warning")
 
@@ -115,7 +133,11 @@ def _solution(result: Enforcement, disabled: Sequence[Transition]) -> Iterator[B
         yield Line("The plant is opaque as it is: nothing needs to be disabled.")
     else:
         measure = "cost" if result.objective == "cost" else "loss"
-        proof = "proven least" if result.status == "optimal" else f"not proven least; the bound is {result.lower_bound:,}"
+        proof = (
+            "proven least"
+            if result.status == "optimal"
+            else f"not proven least; the bound is {result.lower_bound:,}"
+        )
         proof = "not proven least" if result.method == "greedy" else proof
         yield Line(f"Disable {counted(len(disabled), 'transition')} ({measure} {result.cost:,}, {proof}):")
         yield from (Line(f"  {transition}") for transition in disabled[:_MOST_LISTED])
@@ -136,7 +158,10 @@ def _no_solution(conflict: Conflict | None) -> Iterator[Block]:
         return
     alone = len(conflict.leaks) + len(conflict.requirements) == 1
     yield Line("No solution exists" + (":" if alone else ", because these cannot all be met:"))
-    reasons = [*map(_conflicting, conflict.leaks), *(_DEMANDS[kind].format(x) for kind, x in conflict.requirements)]
+    reasons = [
+        *map(_conflicting, conflict.leaks),
+        *(_DEMANDS[kind].format(x) for kind, x in conflict.requirements),
+    ]
     yield from (Line(f"  {number}. {reason}") for number, reason in enumerate(reasons, 1))
     if not conflict.irreducible:
         yield Line("Some of these may not be needed.")
@@ -152,24 +177,42 @@ def _conflicting(one: ConflictingLeak) -> str:
         story = f"Cutting {cause} removes the last cover of the {run}, which then gives away {leak.secret}."
     else:
         story = f"The {run} gives away {leak.secret}."
-    return f"{story} " + (f"To stop it, cut {joined(one.cuts, 'or')}." if one.cuts else "All of it is uncontrollable.")
+    return f"{story} " + (
+        f"To stop it, cut {joined(one.cuts, 'or')}." if one.cuts else "All of it is uncontrollable."
+    )
 
 
 def _comparison(comparison: Comparison) -> Iterator[Block]:
     first = comparison.results[0]
     whole = Size.of(first.model)
-    yield Line(f"{label(first.notion, first.k)}: {counted(whole.states, 'state')} and {counted(whole.transitions, 'transition')} are reachable")
+    yield Line(
+        f"{label(first.notion, first.k)}: {counted(whole.states, 'state')} and "
+        f"{counted(whole.transitions, 'transition')} are reachable"
+    )
     rows = []
     for result, seconds in zip(comparison.results, comparison.seconds, strict=True):
         exact = result.method != "greedy"
         numbers = [result.cost, result.lower_bound if exact else None, *(result.kept or (None, None))]
-        cells = ["-" if n is None else f"{n:,}" for n in [None if result.disabled is None else len(result.disabled), *numbers]]
-        rows.append([result.method, result.objective if exact else "-", result.status, *cells, f"{seconds:.2f}"])
-    yield Table(["method", "goal", "status", "cuts", "cost", "bound", "states", "transitions", "seconds"], rows)
+        cells = [
+            "-" if n is None else f"{n:,}"
+            for n in [None if result.disabled is None else len(result.disabled), *numbers]
+        ]
+        rows.append(
+            [result.method, result.objective if exact else "-", result.status, *cells, f"{seconds:.2f}"]
+        )
+    yield Table(
+        ["method", "goal", "status", "cuts", "cost", "bound", "states", "transitions", "seconds"], rows
+    )
     yield Line("States and transitions are those still reachable.")
     shown = set()
     for result in comparison.results:
-        goal = "Greedy" if result.method == "greedy" else "Least cost" if result.objective == "cost" else "Most kept"
+        goal = (
+            "Greedy"
+            if result.method == "greedy"
+            else "Least cost"
+            if result.objective == "cost"
+            else "Most kept"
+        )
         if result.disabled and goal not in shown and (result.status == "optimal" or goal == "Greedy"):
             shown.add(goal)
             yield Line(f"{goal}: disable {listed(map(str, result.disabled))}")
@@ -193,7 +236,9 @@ def _repair(repair: Repair) -> Iterator[Block]:
     elif repair.solution and repair.events is not None:
         yield Line(head, "good")
         proof = "the fewest" if repair.status == "optimal" else f"at least {repair.lower_bound} are needed"
-        change = f"Make {counted(len(repair.events), 'event')} controllable ({proof}): {', '.join(repair.events)}"
+        change = (
+            f"Make {counted(len(repair.events), 'event')} controllable ({proof}): {', '.join(repair.events)}"
+        )
         yield Line(change if repair.events else "A solution exists with the events as they are.")
         yield from _solution(repair.solution, repair.solution.disabled or ())
     else:

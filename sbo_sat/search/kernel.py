@@ -105,7 +105,9 @@ def measure(backward: Graph, toll: Array, distance: Array, queue: Array) -> None
                 count += 1
 
 
-def propagate(leak: Graph, cover: Graph, guide: Guide, tables: Tables, sets: Array, place: int, meet: bool) -> None:
+def propagate(
+    leak: Graph, cover: Graph, guide: Guide, tables: Tables, sets: Array, place: int, meet: bool
+) -> None:
     """Push one leak place's set of cover places along its edges, to meet or join the sets there.
 
     A row of `sets` is dense bits and then a flag, which is raised when the row changes.
@@ -188,7 +190,9 @@ def _step(cover: Graph, guide: Guide, tables: Tables, estimate: int, label: int)
     return result
 
 
-def _follow_word(cover: Graph, guide: Guide, tables: Tables, index: int, bits: int, label: int, count: int) -> int:
+def _follow_word(
+    cover: Graph, guide: Guide, tables: Tables, index: int, bits: int, label: int, count: int
+) -> int:
     """Add to `fresh` and `members` what a label leads to from these places; return the new count."""
     while bits:
         lowest = bits & -bits
@@ -238,7 +242,11 @@ def _intern(cover: Graph, tables: Tables, count: int) -> int:
             accepts = 1
     found = tables.buckets[digest & (len(tables.buckets) - 1)]
     while found >= 0:
-        if estimates[found, HASH] == digest and estimates[found, SIZE] == count and _within(tables, found, fresh):
+        if (
+            estimates[found, HASH] == digest
+            and estimates[found, SIZE] == count
+            and _within(tables, found, fresh)
+        ):
             break
         found = estimates[found, SAME_BUCKET]
     begin = end = used[WORDS]
@@ -298,7 +306,10 @@ def _subsumed(guide: Guide, tables: Tables, node: int) -> bool:
             tables.used[WORK] += 2
             if (
                 nodes[other, DELAY] <= nodes[node, DELAY]
-                and (nodes[other, ESTIMATE] == estimate or _within(tables, nodes[other, ESTIMATE], tables.loaded))
+                and (
+                    nodes[other, ESTIMATE] == estimate
+                    or _within(tables, nodes[other, ESTIMATE], tables.loaded)
+                )
                 and _paid(guide, tables, other) <= nodes[node, PAID]
             ):
                 tables.used[WORK] += (row - begin) >> 2

@@ -12,7 +12,7 @@ from sbo_sat.compiler import LARGE_PLANT, Compiler, Kernel
 from sbo_sat.notions import ALL, Question
 from sbo_sat.search import kernel, relations
 from sbo_sat.search.blockers import COVERED, find_blockers
-from sbo_sat.search.kernel import FAR, FULL_TOLL, Guide
+from sbo_sat.search.kernel import FAR, FULL_TOLL, Guide, Tables
 from sbo_sat.search.plant import Plant, Run
 from sbo_sat.search.sides import FIRST_EVENT, START, VIA, Graph, restarted, reverse, unfold, word_of
 from sbo_sat.search.tables import (
@@ -44,6 +44,7 @@ class Search:
         notion = question.notion
         self.exhausted, self.work, self.effort = False, 0, math.inf
         self._plant, self._budget, self._may_compile = plant, budget, compiled
+        self._tables: Tables
         self._start_labels: int | None = None
         self._set_sides(unfold(plant, notion.leak), unfold(plant, notion.cover))
 
@@ -117,7 +118,9 @@ class Search:
         flags = self._flags(disabled)
         for run in runs:
             self._budget.check()
-            word = word_of(self._plant, run, START if self._start_labels is None else self._start_labels + run.start)
+            word = word_of(
+                self._plant, run, START if self._start_labels is None else self._start_labels + run.start
+            )
             count = self._call(find_blockers, self._cover, word, flags, self._scratch)
             yield None if count == COVERED else tuple(sorted(self._scratch[:count].tolist()))
 
@@ -146,7 +149,10 @@ class Search:
         self._set_sides(
             restarted(self._leak, labels, states, states + self._plant.start_slot(0)),
             restarted(
-                self._cover, labels.repeat([len(c) for c in companions]), np.concatenate(companions), no_transition
+                self._cover,
+                labels.repeat([len(c) for c in companions]),
+                np.concatenate(companions),
+                no_transition,
             ),
         )
         return True
@@ -189,14 +195,18 @@ class Search:
         self._settle(self._backward, reverse(self._cover), sets, order, meet=True)
         self._guide = self._guide._replace(simulators=sets)
 
-    def _settle(self, leak: Graph, cover: Graph, sets: relations.Sets, places: NDArray[np.intp], meet: bool) -> None:
+    def _settle(
+        self, leak: Graph, cover: Graph, sets: relations.Sets, places: NDArray[np.intp], meet: bool
+    ) -> None:
         def propagate(place: int) -> None:
             self._call(kernel.propagate, leak, cover, self._guide, self._tables, sets, place, meet)
 
         relations.settle(sets, places, propagate, self._budget)
 
     def _compiled(self) -> bool:
-        return self._may_compile and COMPILER.ready(self._budget, urgent=len(self._plant.source) > LARGE_PLANT)
+        return self._may_compile and COMPILER.ready(
+            self._budget, urgent=len(self._plant.source) > LARGE_PLANT
+        )
 
     def _call(self, function: Kernel, *arguments: object) -> Any:
         return COMPILER.run(function, self._compiled(), *arguments)

@@ -7,7 +7,7 @@ leads to the initial places on the label START, so that starting is a step like 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from sbo_sat.notions import Among, Side
 from sbo_sat.search.plant import Plant, Run
@@ -54,7 +54,9 @@ def reverse(graph: Graph) -> Graph:
     return _graph(_rows(edges[:, TARGET], edges[:, LABEL], sources, edges[:, VIA]), graph.accepts)
 
 
-def restarted(graph: Graph, labels: NDArray[np.integer], places: NDArray[np.integer], via: object) -> Graph:
+def restarted(
+    graph: Graph, labels: NDArray[np.integer], places: NDArray[np.integer], via: ArrayLike
+) -> Graph:
     """The graph with other edges from its root, given in order of label."""
     edges = np.concatenate([graph.edges[: graph.first[-2]], _rows(0, labels, places, via)[:, 1:]])
     return Graph(np.append(graph.first[:-1], np.int32(len(edges))), edges, graph.accepts)
@@ -69,7 +71,9 @@ def word_of(plant: Plant, run: Run, start: int = START) -> NDArray[np.int32]:
     return np.array([label for label in labels if label != SILENT], np.int32)
 
 
-def _rows(source: object, label: object, target: NDArray[np.integer], via: object) -> NDArray[np.int32]:
+def _rows(
+    source: ArrayLike, label: ArrayLike, target: NDArray[np.integer], via: ArrayLike
+) -> NDArray[np.int32]:
     rows = np.empty((len(target), 4), np.int32)
     rows[:, 0], rows[:, 1 + LABEL], rows[:, 1 + TARGET], rows[:, 1 + VIA] = source, label, target, via
     return rows

@@ -5,8 +5,7 @@ from collections.abc import Mapping
 from ortools.sat.python import cp_model
 
 from sbo_sat.errors import CheckError, InputError
-from sbo_sat.solvers import Clauses, Outcome
-from sbo_sat.solvers import EXACT_IN_FLOATS
+from sbo_sat.solvers import EXACT_IN_FLOATS, Clauses, Outcome
 
 
 class CpSat:
@@ -27,7 +26,8 @@ class CpSat:
         parameters.linearization_level = 2
         parameters.catch_sigint_signal = False
         parameters.absolute_gap_limit = 0
-        for k,v in PARAMS.items(): setattr(parameters,k,v)
+        # These are redone at every call, and took most of its time on plants of thousands of states.
+        parameters.cp_model_probing_level = parameters.symmetry_level = 0
 
     def minimize(self, clauses: Clauses, effort: float, hint: Mapping[int, bool] | None) -> Outcome:
         proto, self._stopped = self._model.proto, False
@@ -64,4 +64,3 @@ class CpSat:
     def _declare(self, variables: int) -> None:
         for _ in range(len(self._model.proto.variables), variables):
             self._model.proto.variables.add().domain.extend([0, 1])
-PARAMS={}

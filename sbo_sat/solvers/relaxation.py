@@ -26,7 +26,8 @@ class Relaxation:
     def __init__(self, weights: Mapping[int, int]) -> None:
         self._weights = weights
         self._lp = pywraplp.Solver.CreateSolver("GLOP")
-        self._lp.SetSolverSpecificParametersAsString(PARAMS)
+        # These let each solve start from the last basis, which added rows leave dual feasible.
+        self._lp.SetSolverSpecificParametersAsString("use_dual_simplex: true use_preprocessing: false")
         self._false: dict[int, Any] = {}  # 1 - v, only for the variables that some clause names
         self._added = 0
         self._stopped = False
@@ -71,4 +72,3 @@ class Relaxation:
                     reduced[abs(literal)] += multiplier if literal > 0 else -multiplier
         total += sum(cost for cost in reduced.values() if cost < 0)
         return max(0, -(-total // _SCALE))
-PARAMS="use_dual_simplex: true use_preprocessing: false"

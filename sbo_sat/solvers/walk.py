@@ -157,12 +157,16 @@ class Walker:
             budget.check("improving the set")
             COMPILER.run(walk, COMPILER.ready(budget, urgent=False), state, min(_STEPS_A_CALL, steps - done))
         self._seed = int(state.numbers[_SEED])
-        return None if state.numbers[_TARGET] == below - 1 else frozenset(np.flatnonzero(~state.best).tolist())
+        return (
+            None if state.numbers[_TARGET] == below - 1 else frozenset(np.flatnonzero(~state.best).tolist())
+        )
 
     def _state(self, clauses: Clauses, start: Collection[int], below: int) -> State:
         new = clauses[len(self._urgency) :]
         self._literals = np.append(self._literals, np.array([lit for c in new for lit in c], np.int64))
-        self._first = np.append(self._first, self._first[-1] + np.cumsum([len(c) for c in new], dtype=np.int64))
+        self._first = np.append(
+            self._first, self._first[-1] + np.cumsum([len(c) for c in new], dtype=np.int64)
+        )
         self._urgency = np.append(self._urgency, np.ones(len(new), np.int64))
         size, count, variables = len(self._costs), len(clauses), np.abs(self._literals)
         occurrences = np.arange(1, count + 1).repeat(np.diff(self._first)) * np.sign(self._literals)
@@ -184,7 +188,9 @@ class Walker:
             false=false,
             gain=np.zeros(size, np.int64),
             flipped_at=np.zeros(size, np.int64),
-            numbers=np.array([3, -1, self._costs[~true].sum(), below - 1, 0, self._seed, len(start)], np.int64),
+            numbers=np.array(
+                [3, -1, self._costs[~true].sum(), below - 1, 0, self._seed, len(start)], np.int64
+            ),
         )
 
 

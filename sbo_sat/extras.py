@@ -1,0 +1,22 @@
+"""Optional dependencies, imported when first needed."""
+
+from importlib import import_module
+from typing import Any
+
+from sbo_sat.errors import InputError
+
+_EXTRAS = {
+    "pygraphviz": ("draw", "pygraphviz>=2"),
+    "matplotlib": ("plot", "matplotlib>=3.8"),
+    "distributed": ("cluster", "dask[distributed]"),
+}
+
+
+def require(module: str, purpose: str) -> Any:
+    try:
+        return import_module(module)
+    except ImportError:
+        extra, requirement = _EXTRAS[module.partition(".")[0]]
+        raise InputError(
+            f'{purpose} needs the extra "{extra}"; install it with: pip install "{requirement}"'
+        ) from None

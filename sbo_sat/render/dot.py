@@ -1,0 +1,84 @@
+"""A picture as Graphviz DOT. Names are only ever labels, never identifiers."""
+
+from dataclasses import replace
+from typing import Any
+
+from sbo_sat.extras import require
+from sbo_sat.render.picture import Edge, Node, Picture
+
+LEAK, CUT, SECRET, FADED = "#C0392B", "#0060A8", "#FAD7A0", "#888888"
+_ESCAPES = {ord("\\"): "\\\\", ord('"'): '\\"', ord("&"): "&amp;"} | dict.fromkeys(
+    (*range(32), 65534, 65535), " "
+)
+_NOTHING = 'shape=none, label="", width=0, height=0, margin=0'
+_LONGEST = 200
+
+
+def to_dot(picture: Picture, *, legend: bool = True) -> str:
+    lines = [
+        "digraph {",
+        '  graph [rankdir=LR, nodesep=0.25, ranksep=0.35, fontname="Helvetica", fontsize=11];',
+        '  node [fontname="Helvetica", fontsize=12, width=0.4, height=0.4, margin="0.06,0.03"];',
+        '  edge [fontname="Helvetica", fontsize=11, arrowsize=0.8];',
+    ]
+    if picture.caption:
+        lines.append(f"  label={_quoted(picture.caption)};")
+    for number, node in enumerate(picture.nodes):
+        lines.append(f"  n{number} [{_node_style(node)}];")
+        if node.initial:
+            lines.append(f"  start{number} [{_NOTHING}]; start{number} -> n{number};")
+    lines += [f"  n{edge.source} -> n{edge.target} [{_edge_style(edge)}];" for edge in picture.edges]
+    if legend and picture.legend:
+        lines += _legend(picture)
+    return "\n".join([*lines, "}", ""])
+
+
+def graph_of(dot: str) -> Any:
+    return require("pygraphviz", "drawing").AGraph(string=dot)
+
+
+def rendered(picture: Picture, form: str) -> bytes:
+    graph = graph_of(to_dot(picture))
+    if form == "png":
+        graph.graph_attr.update(dpi="150", size="40,40")
+    return bytes(graph.draw(format=form, prog="dot"))
+
+
+def _legend(picture: Picture) -> list[str]:
+    # Graphviz could pack the legend apart from the plant, but then it drops edge labels.
+    lines = ['  subgraph cluster_legend { label=""; color="#BBBBBB";']
+    for number, (sample, meaning) in enumerate(reversed(picture.legend)):
+        key, text = f"key{number}", f"meaning{number}"
+        look = f"{_node_style(sample)}, width=0.2, height=0.2" if isinstance(sample, Node) else _NOTHING
+        link = "style=invis" if isinstance(sample, Node) else _edge_style(replace(sample, label=""))
+        label = _quoted(f"{meaning} {sample.label}".strip())
+        lines.append(f"    {key} [{look}]; {text} [shape=none, fontsize=11, height=0.1, label={label}];")
+        lines.append(f"    {key} -> {text} [{link}];")
+    return [*lines, "  }"]
+
+
+def _node_style(node: Node) -> str:
+    shape = "octagon" if node.secret else "box" if node.boxed else "ellipse"
+    styles = ["filled"] * node.secret + ["rounded"] * (shape == "box") + ["dotted"] * node.lost
+    parts = [f"label={_quoted(node.label)}", f"shape={shape}", f'style="{",".join(styles) or "solid"}"']
+    parts += [f'fillcolor="{SECRET}"'] * node.secret + ["peripheries=2"] * node.marked
+    return ", ".join(parts + [f'fontcolor="{FADED}"'] * node.lost)
+
+
+def _edge_style(edge: Edge) -> str:
+    colour = CUT if edge.disabled else LEAK if edge.leaking else "black"
+    head = "tee" if edge.disabled else "empty" if edge.uncontrollable else "normal"
+    parts = [
+        f"label={_quoted(edge.label)}",
+        f'color="{colour}"',
+        f'fontcolor="{colour}"',
+        f"arrowhead={head}",
+    ]
+    return ", ".join(
+        parts + ["style=dashed"] * edge.hidden + ["penwidth=2.2"] * (edge.leaking or edge.disabled)
+    )
+
+
+def _quoted(text: str) -> str:
+    text = text if len(text) <= _LONGEST else text[:_LONGEST] + "..."
+    return f'"{text.translate(_ESCAPES)}"'

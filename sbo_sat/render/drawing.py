@@ -1,0 +1,47 @@
+"""Writes a picture to a file."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Unpack
+
+from sbo_sat.automaton import Automaton, as_transitions
+from sbo_sat.budget import Limits
+from sbo_sat.errors import InputError
+from sbo_sat.extras import require
+from sbo_sat.files import PathLike, check_writable, write_atomically
+from sbo_sat.render.dot import rendered, to_dot
+from sbo_sat.render.picture import MAX_SHOWN, picture
+from sbo_sat.render.tikz import to_tikz
+from sbo_sat.results import Leak
+
+_FORMS = ("svg", "pdf", "png", "dot", "tex", "tikz")
+
+
+def draw(
+    model: Automaton,
+    path: PathLike,
+    *,
+    view: str = "plant",
+    leak: Leak | None = None,
+    disabled: Iterable[Iterable[str]] | None = None,
+    max_shown: int = MAX_SHOWN,
+    **limits: Unpack[Limits],
+) -> None:
+    """Draw the plant or one of its structures as SVG, PDF, PNG, DOT or TikZ, by the path's extension.
+
+    Of more than `max_shown` states, only those around the leak, the cuts or the start are drawn.
+    """
+    form = picture_form(path)
+    drawn = picture(model, view, leak, as_transitions(disabled or (), "disabled"), max_shown, **limits)
+    text = to_dot(drawn) if form == "dot" else to_tikz(drawn) if form in ("tex", "tikz") else None
+    write_atomically(path, text or rendered(drawn, form))
+
+
+def picture_form(path: PathLike) -> str:
+    form = Path(path).suffix[1:].lower()
+    if form not in _FORMS:
+        raise InputError(f"{path}: a picture is written as one of .{', .'.join(_FORMS)}")
+    if form != "dot":
+        require("pygraphviz", "drawing")
+    check_writable(path)
+    return form
