@@ -77,7 +77,10 @@ class Budget:
             self._listener(self._progress._replace(activity=activity))
 
     def note(self, rounds: int, lower_bound: int | None, cost: int | None) -> None:
-        self._progress = Progress("", rounds, lower_bound, cost)
+        """Record where the job stands. A change of bounds is reported at once."""
+        previous, self._progress = self._progress, Progress("solving", rounds, lower_bound, cost)
+        if self._listener and previous[2:] != self._progress[2:]:
+            self._listener(self._progress)
 
     def check_nodes(self, nodes: int) -> None:
         if nodes > self.max_nodes:

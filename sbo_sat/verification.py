@@ -13,7 +13,7 @@ from sbo_sat.results import Leak, Survey, Verdict, delivered
 
 SEARCHES = ("auto", "explicit", "pruned")
 # Within these sizes the explicit composition is done before NumPy could be imported.
-SMALL_PLANT, SMALL_COMPOSITION = 120, 2_000
+SMALL_PLANT, SMALL_COMPOSITION = 120, 1_000
 
 
 def verify(

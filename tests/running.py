@@ -1,0 +1,21 @@
+"""Runs the command, in this process or as a process of its own."""
+
+import os
+import subprocess
+import sys
+
+from click.testing import CliRunner
+
+from sbo_sat.cli import analysis, files  # noqa: F401 (they register their commands)
+from sbo_sat.cli.app import app
+
+COMMAND = [sys.executable, "-m", "sbo_sat"]
+
+
+def sbo(*arguments, **options):
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False, **options)
+
+
+def process(*arguments, **environment):
+    command = [*COMMAND, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, env=os.environ | environment, timeout=200)

@@ -1,0 +1,58 @@
+"""The examples in the documentation do what it shows."""
+
+import doctest
+import json
+import re
+import shlex
+import shutil
+
+import pytest
+from running import sbo
+from samples import EXAMPLES, ROOT, small_model
+
+import sbo_sat
+
+PAGES = [ROOT / "README.md", ROOT / "encodings/README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(
+        rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL
+    )
+
+
+def without_times(text):
+    return re.sub(r" +\d+\.\d\d *$", " TIME", text, flags=re.MULTILINE)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_a_page(page, tmp_path, monkeypatch):
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    (tmp_path / "encodings").mkdir()
+    monkeypatch.chdir(tmp_path)
+    for study in blocks(page, "toml"):
+        (tmp_path / "study.toml").write_text(study)
+    for model in blocks(page, "json"):
+        assert sbo_sat.Automaton.from_dict(json.loads(model)).secret
+    for example in re.split(r"^\$ sbo-sat ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
+        command, _, shown = example.partition("\n")
+        output = sbo(*shlex.split(command)).output
+        flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+        assert doctest.OutputChecker().check_output(without_times(shown), without_times(output), flags), (
+            output
+        )
+    session = doctest.DocTestParser().get_doctest("".join(blocks(page, "pycon")), {}, page.name, None, 0)
+    assert doctest.DocTestRunner().run(session).failed == 0
+    for instance in (tmp_path / "encodings").iterdir():
+        assert instance.read_text() == (ROOT / "encodings" / instance.name).read_text()
+    for link in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
+        assert (page.parent / link).exists(), link
+
+
+def test_the_notions_relate_as_their_page_says():
+    for seed in range(300):
+        model = sbo_sat.Automaton.from_dict(small_model(seed, states=7, transitions=14))
+        at_0, at_2 = ({v.notion: v.opaque for v in sbo_sat.survey(model, k).verdicts} for k in (0, 2))
+        assert at_2["inf-sso"] <= min(at_2.values())
+        assert at_2["k-sso-zhang"] <= at_2["k-sso-falcone"] <= at_2["k-sso"] <= at_2["k-so"]
+        assert at_0["k-sso"] == at_0["k-so"] == at_0["cso"] and at_0["k-sso-zhang"] == at_0["scso"]
