@@ -60,7 +60,7 @@ def _decode(data: bytes, encoding: str | None, origin: str) -> str:
             raise InputError(
                 f"line {line}: not valid {encoding}; name the right one with --encoding"
             ) from None
-    # A wrong guess garbles names but keeps distinct bytes distinct, so it cannot change a verdict.
+    # A wrong guess garbles names, but in the same way wherever they occur.
     message = f"{origin}: line {line} is not UTF-8; read as Windows-1252 (--encoding names another)"
     warnings.warn(message, ModelWarning, stacklevel=2)
     try:

@@ -123,6 +123,12 @@ def test_a_code_page_is_named_in_a_warning_or_given(read):
     assert read("t.csv", "ж,a,я".encode("cp1251"), initial=["ж"], encoding="cp1251").states == ("ж", "я")
 
 
+@pytest.mark.parametrize("twin", ["CAFÉ", "cafe\N{COMBINING ACUTE ACCENT}", "café."])
+def test_one_name_typed_in_two_ways_is_warned_of(read, twin):
+    with pytest.warns(ModelWarning, match="states look alike"):
+        read("t.csv", f"0,a,café\n{twin},b,0", initial=["0"])
+
+
 def test_veips_dialect(read):
     with pytest.warns(ModelWarning, match="no block.*z"):
         model = read("v.fsm", "3 2\nx 0 1\na y uo\ny 1 1\nb z\n", secret_from="unmarked")
@@ -181,6 +187,7 @@ def changed(name, old, new):
         (changed("door.csv", "open,ajar", "open"), "line 2: the target is missing"),
         (changed("door.tsv", "ajar\n", "ajar\t0\n"), "line 1: a cost must be a positive integer"),
         (changed("door.tsv", "ajar\n", "ajar\t1.000\n"), "line 1: a cost must be"),
+        (changed("door.csv", "event,target", "target,cost"), "line 1: a header must name"),
         (("x.txt", "?"), "give --format"),
         (("x.csv", "\n"), "it is empty"),
     ],

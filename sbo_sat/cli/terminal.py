@@ -43,11 +43,11 @@ class Terminal(logging.Handler):
             self._clear()
 
     def emit(self, record: logging.LogRecord) -> None:
-        print(f"note: {record.getMessage()}", file=sys.stderr)
+        print(f"note: {record.getMessage()}", file=sys.stderr, flush=True)
 
     def tell(self, message: str) -> None:
         self._clear()
-        print(message.translate(_VISIBLE), file=sys.stderr)
+        print(message.translate(_VISIBLE), file=sys.stderr, flush=True)
 
     def progress(self, progress: Progress) -> None:
         parts = [progress.activity]

@@ -9,6 +9,7 @@ from typing import Any
 
 from sbo_sat.experiments.statistics import Interval, Tally
 from sbo_sat.experiments.study import GeneratorGrid, Study
+from sbo_sat.names import counted
 from sbo_sat.notions import label
 from sbo_sat.render.blocks import Block, Line, Table
 
@@ -131,7 +132,9 @@ class Summary:
         if self.witnesses:
             blocks += [
                 Line(""),
-                Line(f"Greedy wrongly gave up {self.witnesses:,} times; gave-up/ has each plant, shrunk."),
+                Line(
+                    f"Greedy wrongly gave up {counted(self.witnesses, 'time')}; gave-up/ has each plant, shrunk."
+                ),
             ]
         return blocks
 

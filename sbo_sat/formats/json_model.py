@@ -18,7 +18,11 @@ def read(text: str, origin: str) -> list[Component]:
         if _SURROGATE.search(text):
             json.dumps(data, ensure_ascii=False).encode()
     except json.JSONDecodeError as error:
-        raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}") from None
+        place, near = (
+            f"line {error.lineno}, column {error.colno}",
+            text[max(0, error.pos - 15) : error.pos + 15],
+        )
+        raise InputError(f"{place}: not valid JSON near {near!r}: {error.msg}") from None
     except RecursionError:
         raise InputError("the JSON is nested too deeply") from None
     except UnicodeError:

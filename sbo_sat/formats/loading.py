@@ -2,6 +2,7 @@
 
 import gc
 import os
+import unicodedata
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -60,6 +61,7 @@ def load(
                     setattr(whole, key, select(f"{key} event", given[key], whole.events))
             if not whole.initial:
                 raise InputError("the model has no initial state; give one with --initial")
+            _warn_of_look_alikes(whole, parts)
             fields = ("states", "events", "transitions", "costs", *STATE_LISTS, *EVENT_LISTS)
             return Automaton(name=title, **{key: getattr(whole, key) for key in fields})
 
@@ -74,6 +76,27 @@ def _no_garbage_collection() -> Iterator[None]:
     finally:
         if was_on:
             gc.enable()
+
+
+def _warn_of_look_alikes(whole: Component, parts: list[Component]) -> None:
+    """One name typed in two ways makes two states or events, which can change a verdict."""
+    for noun, origin, names in [("events", parts[0].origin, whole.events)] + [
+        ("states", part.origin, part.states) for part in parts
+    ]:
+        first: dict[str, str] = {}
+        pairs = [
+            f"{seen!a} and {name!a}"
+            for name in names
+            if (seen := first.setdefault(_look(name), name)) != name
+        ]
+        if pairs:
+            warn(origin, f"these {noun} look alike but are distinct: {listed(pairs, 3)}")
+
+
+def _look(name: str) -> str:
+    """Single letters keep their case: a and A are commonly two events."""
+    plain = unicodedata.normalize("NFKC", name).strip().removesuffix(".")
+    return plain.casefold() if len(plain) > 1 else plain
 
 
 def _chosen(parts: list[Component], patterns: Names) -> list[Component]:

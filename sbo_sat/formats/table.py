@@ -138,6 +138,11 @@ def _layout(top: list[Row], origin: str) -> tuple[dict[str, int], int]:
             return columns | {"header": 0}, number + 1
         if sum(map(bool, cells)) >= 3:
             break
+    words = {cell.lower() for cell in top[0][1]} & {"source", "event", "target", "cost", "from", "to"}
+    if len(words) > 1 and words.isdisjoint(cell.lower() for _, row in top[1:] for cell in row):
+        raise at_line(
+            top[0][0], f"a header must name source, event and target, once each, not {top[0][1]!r:.80}"
+        )
     first = min(next(column for column, cell in enumerate(cells) if cell) for _, cells in top)
     if len(top) > 1 and {cell for _, row in top[1:] for cell in row}.isdisjoint(filter(None, top[0][1])):
         warn(
