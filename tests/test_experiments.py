@@ -64,6 +64,7 @@ def reference(tmp_path_factory):
 
 def test_a_row_is_enough_to_repeat_its_run(reference):
     assert [int(row["run"]) for row in reference] == list(range(RUNS))
+    assert len({row["seed"] for row in reference}) == 4 * 30
     assert reference[0]["study"] == "'=1+1"
     for row in reference[::17]:
         knobs = {key[5:]: json.loads(value) for key, value in row.items() if key.startswith("knob_")}

@@ -60,12 +60,14 @@ class GeneratorGrid:
         return math.prod(map(len, self.knobs.values())) * len(self.seeds)
 
     def sources(self, first: int) -> Iterator[Generated]:
-        settings = (
-            dict(zip(self.knobs, values, strict=True)) for values in itertools.product(*self.knobs.values())
+        """With a count of seeds, each setting gets its own: the intervals need independent plants."""
+        stride = len(self.seeds) if isinstance(self.seeds, range) else 0
+        every = (
+            Generated(self.family, dict(zip(self.knobs, values, strict=True)), number * stride + seed)
+            for number, values in enumerate(itertools.product(*self.knobs.values()))
+            for seed in self.seeds
         )
-        return itertools.islice(
-            (Generated(self.family, s, seed) for s in settings for seed in self.seeds), first, None
-        )
+        return itertools.islice(every, first, None)
 
     def identity(self) -> dict[str, Any]:
         seeds = len(self.seeds) if isinstance(self.seeds, range) else self.seeds
