@@ -16,6 +16,7 @@ from sbo_sat.budget import Budget
 
 LARGE_PLANT = 250  # transitions; from here on the compiled search is loaded at once
 PLAIN_SECONDS = 0.5  # what smaller plants may spend uncompiled: about the cost of loading it
+COMPILING = "sbo-sat compiler"  # the name that the loading thread takes if the cache does not serve
 _LOG = logging.getLogger("sbo_sat")
 Array = Any  # a NumPy array when compiled, and a memoryview of it when not
 Kernel = Callable[..., Any]
@@ -41,7 +42,7 @@ class Compiler:
             with self._starting:
                 first = self._loader is None
                 if self._loader is None:
-                    self._loader = threading.Thread(target=self._load, name="sbo-sat compiler")
+                    self._loader = threading.Thread(target=self._load, name="sbo-sat loader")
                     self._loader.start()
             # Under a time limit, most of the time goes to the plain search instead of to waiting.
             patience = budget.remaining / 3 if first or budget.remaining > 60 else 0
@@ -78,12 +79,15 @@ def _compile(title: str, samples: Samples, allocating: Collection[Kernel]) -> di
     from numba.core import event
     from numba.extending import register_jitable
 
+    if numba.config.DISABLE_JIT:  # the kernels would get NumPy's integers, which overflow
+        return {}
+
     class Announcer(event.Listener):  # type: ignore[misc]
         said = False
 
         def on_start(self, _: object) -> None:
             if not self.said:
-                self.said = True
+                self.said, threading.current_thread().name = True, COMPILING
                 _LOG.info("compiling the %s; this takes some seconds, once, and is then cached", title)
 
         def on_end(self, _: object) -> None:

@@ -71,7 +71,7 @@ def select(
                 continue
             matches = next(filter(None, ([n for n in pool if fnmatchcase(n, part)] for pool in usable)), [])
             if strict and not matches:
-                raise unknown(what, part, [name for pool in reversed(usable) for name in pool])
+                raise unknown(what, part, usable[-1] or usable[0])
             chosen.update(matches)
     return frozenset(chosen)
 

@@ -57,18 +57,18 @@ def report(
         f"{'The leak' if verdict.leak else 'The plant'}: {label(verdict.notion, k)}": as_html(
             describe(verdict)
         )
-        + as_figure(picture(model, leak=verdict.leak)),
+        + as_figure(picture(model, leak=verdict.leak), budget.remaining / 2),
     }
     decided = not verdicts.stopped and not verdict.stopped
     if verdict.leak or any(options.get(key) for key in ("keep", "no_deadlock", "nonblocking")):
-        comparison = compare(model, notion, k, **options | {"time_limit": budget.remaining * 0.9})
+        comparison = compare(model, notion, k, **options | {"time_limit": budget.remaining * 0.8})
         decided = decided and not comparison.stopped
         sections["Greedy against exact"] = as_html(describe(comparison))
         if solved := [result for result in comparison.results if result.disabled]:
             best = min(solved, key=lambda r: (model.cost_of(r.disabled or (), "kept"), r.objective != "kept"))
             cuts = best.disabled or ()
             sections["The plant after: the set that keeps most"] = as_html(describe(best)) + as_figure(
-                picture(model, disabled=cuts)
+                picture(model, disabled=cuts), budget.remaining
             )
     title = escape(f"Opacity report: {model.name}" if model.name else "Opacity report")
     body = "\n".join(f"<h2>{escape(heading)}</h2>\n{content}" for heading, content in sections.items())

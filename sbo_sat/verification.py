@@ -32,13 +32,17 @@ def survey(
     questions = [
         ask(n.name, k) if n.takes_k and k is not None else Question(n, None) for n in NOTIONS.values()
     ]
+    questions.sort(key=lambda question: question.notion.name != "inf-sso")  # it implies all the others
     verdicts: list[Verdict] = []
     largest_k, stopped = {}, None
     for number, question in enumerate(questions):
         # One hard notion must not use up the time of all that follow it.
         share = budget.narrowed(seconds=budget.remaining / min(3, len(questions) - number))
-        verdict = Verdict(model, question.notion.name, question.k, None, stopped=stopped)
-        if stopped != INTERRUPTED:
+        if verdicts and verdicts[0].opaque:
+            verdict = Verdict(model, question.notion.name, question.k, True)
+        elif stopped == INTERRUPTED:
+            verdict = Verdict(model, question.notion.name, question.k, None, stopped=stopped)
+        else:
             verdict = _verdict(model, question, search, share)
         verdicts.append(verdict)
         stopped = verdict.stopped or stopped
@@ -47,6 +51,7 @@ def survey(
                 largest_k[verdict.notion] = _largest_k(model, question, verdict.leak, search, share)
             except (LimitError, KeyboardInterrupt) as stop:
                 stopped = why_stopped(stop)
+    verdicts.sort(key=lambda verdict: list(NOTIONS).index(verdict.notion))
     return delivered(Survey(tuple(verdicts), largest_k, stopped))
 
 

@@ -65,6 +65,7 @@ def test_json_and_text_end_with_the_same_status(arguments, status, expected):
         (["minimal-sets", FIG1, "-n", "scso", "--method", "greedy"], "unknown exact method"),
         (["generate", "random", "state=3", "-o", "x.json"], "did you mean 'states'"),
         (["generate", "random", "hidden=2", "-o", "x.json"], "from 0 to 1"),
+        (["encode", FIG1, "-n", "scso", "-o", "plant.json"], "written as .wcnf"),
         (["draw", FIG1, "-o", "x.gif"], "a picture is written as"),
     ],
 )
@@ -110,6 +111,12 @@ def test_the_output_does_not_depend_on_the_hash_seed(tmp_path):
         outputs = {process(*arguments, "--json", PYTHONHASHSEED=seed).stdout for seed in "12"}
         assert len(outputs) == 1
         assert json.loads(outputs.pop())["stopped"] is None
+
+
+def test_numbas_switch_for_turning_it_off_changes_nothing(tmp_path):
+    sbo_sat.save(sbo_sat.generate("decoy", states=100, missing=0, hidden=0.2), tmp_path / "large.json")
+    done = process("verify", tmp_path / "large.json", "-n", "inf-sso", NUMBA_DISABLE_JIT="1")
+    assert (done.stdout, done.stderr) == ("inf-sso: opaque\n", "")
 
 
 def test_small_models_import_nothing_heavy():

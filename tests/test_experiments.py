@@ -148,6 +148,16 @@ def test_time_outs_and_crashes_are_never_counted_as_no_solution(study, tmp_path,
     assert set(run_study(study, tmp_path / "broken", workers=1).statuses) == {"crashed"}
 
 
+def test_ctrl_c_in_a_run_ends_the_study_and_leaves_no_row(study, tmp_path, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("sbo_sat.budget.Budget.check", interrupt)
+    monkeypatch.setattr(worker, "warm_up", lambda *_: None)
+    assert sbo("experiment", study, "-o", tmp_path / "out", "--workers", 1).exit_code == 130
+    assert rows(tmp_path / "out") == []
+
+
 def test_a_folder_of_models_with_figures_and_a_shrunk_witness(tmp_path):
     (tmp_path / "plants").mkdir()
     for name in ("fig1", "fig14", "greedy-gives-up"):

@@ -90,6 +90,14 @@ def test_a_large_plant_is_drawn_around_its_leak():
     assert sum(edge.leaking for edge in drawn.edges) == len(leak.run)
 
 
+def test_a_layout_keeps_the_time_limit_and_a_dense_plant_is_drawn_in_part(tmp_path):
+    dense = sbo_sat.generate("random", states=40, density=8)
+    assert "of 40 states" in picture(dense).caption
+    with pytest.raises(sbo_sat.LimitError):
+        sbo_sat.draw(dense, tmp_path / "x.svg", max_shown=999, time_limit=0)
+    assert not list(tmp_path.iterdir())
+
+
 def test_models_and_results_show_themselves_in_jupyter():
     for item in (VAN, sbo_sat.verify(VAN, "scso"), sbo_sat.enforce(VAN, "scso")):
         assert "<svg" in item._repr_html_()

@@ -4,12 +4,15 @@ import gc
 import io
 import os
 import sys
+import threading
+import time
 from contextlib import suppress
 
 __all__ = ["main"]
 
 
 def main() -> None:
+    began = time.monotonic() - time.process_time()  # a time limit covers the start-up too
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -19,13 +22,20 @@ def main() -> None:
         from sbo_sat.cli import analysis, files  # noqa: F401 (they register their commands)
         from sbo_sat.cli.app import app
 
-        app(prog_name="sbo-sat")
+        app(prog_name="sbo-sat", obj=began)
     except KeyboardInterrupt:
         sys.exit(130)
     except SystemExit as end:
         # Freeing large tables, or a compiler still at work, would outlast a time limit or a Ctrl-C.
         if "sbo_sat.compiler" in sys.modules and "multiprocessing.resource_tracker" not in sys.modules:
+            from sbo_sat.compiler import COMPILING
+
             with suppress(OSError):
+                if any(thread.name == COMPILING for thread in threading.enumerate()):
+                    print(
+                        "note: compiling did not finish; a run with no time limit waits for it",
+                        file=sys.stderr,
+                    )
                 sys.stdout.flush()
                 sys.stderr.flush()
             os._exit(end.code if isinstance(end.code, int) else 0)

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Annotated, Any, cast
 
 import sbo_sat
 from sbo_sat.budget import INTERRUPTED, why_stopped
-from sbo_sat.cli.app import Exit, Option, command
+from sbo_sat.cli.app import Exit, Option, add_glossary, command
 from sbo_sat.cli.options import (
     AnyNotion,
     Bounds,
@@ -22,11 +23,11 @@ from sbo_sat.cli.options import (
     output_option,
 )
 from sbo_sat.cli.terminal import Terminal
-from sbo_sat.errors import Interrupted, LimitError
+from sbo_sat.errors import InputError, Interrupted, LimitError
 from sbo_sat.files import check_writable, write_atomically
-from sbo_sat.formats.registry import writer_for
+from sbo_sat.formats.registry import READERS, writer_for
 from sbo_sat.names import counted
-from sbo_sat.notions import ask, label
+from sbo_sat.notions import NOTIONS, ask, label
 from sbo_sat.render.blocks import Line
 from sbo_sat.render.text import Describable, describe, joined
 from sbo_sat.results import Result
@@ -57,6 +58,9 @@ def verify(
     return _answer(
         terminal, json, verdict, {True: Exit.YES, False: Exit.NO, None: Exit.UNDECIDED}[verdict.opaque]
     )
+
+
+add_glossary("verify", "The notions", (f"{name:15}{notion.title}" for name, notion in NOTIONS.items()))
 
 
 @command
@@ -202,6 +206,8 @@ def encode(
     bounds: Bounds,
 ) -> Exit:
     """Write the final constraints as WCNF, for any MaxSAT solver."""
+    if Path(output).suffix[1:].lower() in READERS:
+        raise InputError(f"{output}: that is the name of a model; constraints are written as .wcnf")
     check_writable(output)
     with _asking(terminal, json, notion, k, method=method, objective=objective, **_NO_SET):
         model = source.load_with_secrets(terminal, bounds)

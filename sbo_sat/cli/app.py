@@ -4,8 +4,9 @@ import dataclasses
 import inspect
 import os
 import sys
+import textwrap
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from enum import IntEnum
 from types import UnionType
 from typing import Any, get_args
@@ -108,6 +109,12 @@ def command(function: Command) -> Command:
     name, epilog = function.__name__.replace("_", "-"), _ABOUT_MODELS if "source" in groups else None
     app.add_command(click.Command(name, callback=run, params=built, help=function.__doc__, epilog=epilog))
     return function
+
+
+def add_glossary(name: str, title: str, entries: Iterable[str]) -> None:
+    """List something at the end of a command's help, an entry a line."""
+    lines = (textwrap.fill(entry, 76, initial_indent="  ", subsequent_indent="    ") for entry in entries)
+    app.commands[name].epilog = "\n".join(["\b", f"{title}:", *lines, "", app.commands[name].epilog or ""])
 
 
 def _guarded(call: Callable[[Terminal], Exit]) -> Exit:

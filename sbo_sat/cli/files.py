@@ -1,10 +1,9 @@
 """The commands that make a file."""
 
-import os
 from typing import Annotated
 
 import sbo_sat
-from sbo_sat.cli.app import Argument, Exit, Option, app, command
+from sbo_sat.cli.app import Argument, Exit, Option, add_glossary, command
 from sbo_sat.cli.options import AnyNotion, Bounds, Demands, Json, K, Method, Objective, Source, output_option
 from sbo_sat.cli.terminal import Terminal
 from sbo_sat.errors import InputError, LimitError
@@ -12,7 +11,6 @@ from sbo_sat.formats.registry import writer_for
 from sbo_sat.generators import FAMILIES, defaults
 from sbo_sat.names import one_of
 from sbo_sat.render.blocks import Line
-from sbo_sat.render.dot import graph_of
 from sbo_sat.render.drawing import picture_form
 from sbo_sat.render.picture import MAX_SHOWN, VIEWS
 from sbo_sat.render.text import describe
@@ -33,7 +31,9 @@ def draw(
     terminal: Terminal,
     *,
     output: Annotated[str, output_option("The picture: .svg, .pdf, .png, .dot, or .tex for TikZ.")],
-    view: Annotated[str, Option(metavar="NAME", help=f"One of {', '.join(VIEWS)}.")] = "plant",
+    view: Annotated[
+        str, Option(metavar="NAME", help="The plant, or one of the structures listed below.")
+    ] = "plant",
     notion: AnyNotion = None,
     k: K = None,
     cuts: Annotated[
@@ -47,8 +47,7 @@ def draw(
     bounds: Bounds,
 ) -> Exit:
     """Draw the plant or a composition; with a notion, its leak."""
-    if picture_form(output) != "dot":
-        _load_fonts_quietly()
+    picture_form(output)
     one_of("view", view, VIEWS)
     leak = disabled = None
     if not cuts and (method, objective, demands) != ("auto", "cost", Demands(search=demands.search)):
@@ -66,7 +65,7 @@ def draw(
         leak = verdict.leak
         terminal.show(describe(verdict)[:1])
         if cuts:
-            options = demands.options(model, bounds.limits(terminal, share=0.9))
+            options = demands.options(model, bounds.limits(terminal, share=0.8))
             result = sbo_sat.enforce(model, notion, k, method=method, objective=objective, **options)
             disabled = result.disabled
             terminal.show(describe(result)[:1])
@@ -75,6 +74,9 @@ def draw(
     )
     terminal.tell(f"wrote {output}")
     return Exit.YES
+
+
+add_glossary("draw", "The views", VIEWS)
 
 
 @command
@@ -91,7 +93,6 @@ def report(
     """Write one HTML page: verdicts, leak, greedy against exact."""
     if not output.lower().endswith((".html", ".htm")):
         raise InputError(f"{output}: a report is written as .html")
-    _load_fonts_quietly()
     model = source.load_with_secrets(terminal, bounds)
     decided = sbo_sat.report(model, output, notion, k, **demands.options(model, bounds.limits(terminal)))
     terminal.tell(f"wrote {output}" + "; a limit left part of it undecided" * (not decided))
@@ -121,9 +122,10 @@ def generate(
     return _save(terminal, sbo_sat.generate(family, seed, **values), output, json)
 
 
-app.commands["generate"].epilog = "The families, with the defaults of their knobs:\n\n" + "\n\n".join(
-    f"{family}: {' '.join(f'{knob}={value}' for knob, value in defaults(family).items())}"
-    for family in FAMILIES
+add_glossary(
+    "generate",
+    "The families, with the defaults of their knobs",
+    (" ".join([f"{family}:", *(f"{k}={v}" for k, v in defaults(family).items())]) for family in FAMILIES),
 )
 
 
@@ -146,25 +148,19 @@ def experiment(
     def progress(done: int, total: int) -> None:
         terminal.status(f"{done:,} of {total:,} runs")
 
-    summary = run_study(study, output, quick=quick, workers=workers, scheduler=scheduler, progress=progress)
+    try:
+        summary = run_study(
+            study, output, quick=quick, workers=workers, scheduler=scheduler, progress=progress
+        )
+    except KeyboardInterrupt:
+        terminal.tell(f"the finished runs are in {output}; the same command resumes the study")
+        raise
     if json:
         terminal.show_json(summary.to_dict())
     else:
         terminal.show(summary.blocks())
     terminal.tell(f"the results are in {output}")
     return Exit.YES
-
-
-def _load_fonts_quietly() -> None:
-    """Graphviz's bundled Fontconfig complains, once and harmlessly, about newer system settings."""
-    graph, errors = graph_of("digraph { a }"), os.dup(2)
-    try:
-        with open(os.devnull, "wb") as nowhere:
-            os.dup2(nowhere.fileno(), 2)
-            graph.layout(prog="dot")
-    finally:
-        os.dup2(errors, 2)
-        os.close(errors)
 
 
 def _save(terminal: Terminal, model: sbo_sat.Automaton, output: str, json: bool) -> Exit:

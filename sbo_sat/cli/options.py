@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
 from typing import Annotated, NoReturn
 
+from click import get_current_context
+
 from sbo_sat.automaton import Automaton
 from sbo_sat.budget import MAX_NODES, MEMORY_LIMIT, TIME_UP, Budget, Limits
 from sbo_sat.cli.app import Argument, Option
@@ -17,9 +19,8 @@ from sbo_sat.errors import InputError, LimitError
 from sbo_sat.formats import load
 from sbo_sat.formats.product import MAX_STATES
 from sbo_sat.names import select
-from sbo_sat.notions import NOTIONS
 
-_NOTION_HELP = f"One of {', '.join(NOTIONS)}."
+_NOTION_HELP = "Such as k-sso, scso, siso or inf-sso; `verify --help` lists all ten."
 Notion = Annotated[str, Option("--notion", "-n", metavar="NAME", help=_NOTION_HELP)]
 AnyNotion = Annotated[str | None, Option("--notion", "-n", metavar="NAME", help=_NOTION_HELP)]
 K = Annotated[int | None, Option("-k", metavar="K", help="Observations to look back, for the k-* notions.")]
@@ -81,7 +82,7 @@ class Bounds:
         MAX_NODES
     )
     memory_limit: Annotated[int, Option(metavar="MB", help="Give up on a larger search.")] = MEMORY_LIMIT
-    _began: float = field(init=False, default_factory=time.monotonic)
+    _began: float = field(init=False, default_factory=lambda: get_current_context().obj or time.monotonic())
 
     def __post_init__(self) -> None:
         Budget(self.time_limit, self.max_nodes, self.memory_limit)  # checks them
@@ -127,7 +128,7 @@ Search = Annotated[str, Option(metavar="NAME", help="auto, explicit or pruned.")
 class Demands:
     keep: Annotated[Names, _names("States that must stay reachable.")] = None
     keep_secrets: Annotated[
-        bool, Option("--keep-secrets", help="Every secret state must stay reachable.")
+        bool, Option("--keep-secrets", help="Every reachable secret state must stay so.")
     ] = False
     no_deadlock: Annotated[bool, Option("--no-deadlock", help="No state may lose its last transition.")] = (
         False

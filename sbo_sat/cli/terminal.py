@@ -3,6 +3,7 @@
 import json
 import logging
 import sys
+import threading
 import time
 import warnings
 from collections.abc import Iterable, Iterator
@@ -14,7 +15,7 @@ from sbo_sat.errors import ModelWarning
 from sbo_sat.render.blocks import Block, Line
 
 if TYPE_CHECKING:
-    from rich.status import Status
+    from rich.live import Live
 
 _STYLES = {"plain": "", "good": "bold green", "bad": "bold red", "warning": "yellow", "heading": "bold"}
 _QUIET_SECONDS = 0.5
@@ -25,7 +26,9 @@ class Terminal(logging.Handler):
     def __init__(self) -> None:
         super().__init__()
         self._began = time.monotonic()
-        self._status: Status | None = None
+        self._status: Live | None = None
+        self._text, self._drawing = "working", threading.Lock()
+        self._first_status = threading.Timer(_QUIET_SECONDS, self.status)  # for work that reports nothing
 
     @contextmanager
     def listening(self) -> Iterator[None]:
@@ -33,6 +36,7 @@ class Terminal(logging.Handler):
         logger = logging.getLogger("sbo_sat")
         logger.setLevel(logging.INFO)
         logger.addHandler(self)
+        self._first_status.start()
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("always", ModelWarning)
@@ -46,7 +50,6 @@ class Terminal(logging.Handler):
         print(f"note: {record.getMessage()}", file=sys.stderr, flush=True)
 
     def tell(self, message: str) -> None:
-        self._clear()
         print(message.translate(_VISIBLE), file=sys.stderr, flush=True)
 
     def progress(self, progress: Progress) -> None:
@@ -57,16 +60,16 @@ class Terminal(logging.Handler):
             parts.append("no valid set yet" if progress.cost is None else f"best {progress.cost:,}")
         self.status(", ".join(parts))
 
-    def status(self, text: str) -> None:
-        elapsed = time.monotonic() - self._began
-        if elapsed < _QUIET_SECONDS or not sys.stderr.isatty():
-            return
-        if self._status is None:
-            from rich.console import Console
+    def status(self, text: str | None = None) -> None:
+        """Show what is going on, beside a running clock, once the job has proved to be long."""
+        with self._drawing:
+            self._text = text or self._text
+            if not self._status and time.monotonic() >= self._began + _QUIET_SECONDS and sys.stderr.isatty():
+                from rich.console import Console
+                from rich.live import Live
 
-            self._status = Console(stderr=True).status("")
-            self._status.start()
-        self._status.update(f"{elapsed:.0f} s: {text}")
+                self._status = Live(console=Console(stderr=True), transient=True, get_renderable=self._line)
+                self._status.start()
 
     def show_json(self, document: object) -> None:
         self._clear()
@@ -83,7 +86,10 @@ class Terminal(logging.Handler):
         console.on_broken_pipe = _raise_broken_pipe  # type: ignore[method-assign]
         for block in blocks:
             if isinstance(block, Line):
-                console.print(Text(block.text.translate(_VISIBLE), _STYLES[block.tone]), soft_wrap=True)
+                console.print(
+                    Text(block.text.translate(_VISIBLE), _STYLES[block.tone]),
+                    soft_wrap=not sys.stdout.isatty(),
+                )
                 continue
             columns = (Column(Text(title), overflow="fold") for title in block.header)
             table = Table(
@@ -93,10 +99,15 @@ class Terminal(logging.Handler):
                 table.add_row(*(Text(cell.translate(_VISIBLE)) for cell in row))
             console.print(table)
 
+    def _line(self) -> str:
+        return f"{time.monotonic() - self._began:.0f} s: {self._text}"
+
     def _clear(self) -> None:
-        if self._status:
-            self._status.stop()
-            self._status = None
+        self._first_status.cancel()
+        with self._drawing:
+            if self._status:
+                self._status.stop()
+                self._status = None
 
 
 def _raise_broken_pipe() -> None:

@@ -56,10 +56,15 @@ class Behaviour:
         ghosts = {
             state: None for state, alive in self.alive.items() if alive in true and state not in reachable
         }
+
+        # A rounded fractional answer need not meet the definitions, so both ends are checked.
+        def links(t: int) -> bool:
+            return self.kept.get(t) in true and plant.sources[t] in ghosts and plant.targets[t] in ghosts
+
         return closed_components(
             ghosts,
-            lambda x: [plant.sources[t] for t in plant.entering[x] if self.kept.get(t) in true],
-            lambda x: [plant.targets[t] for t in plant.leaving[x] if self.kept[t] in true],
+            lambda x: [plant.sources[t] for t in plant.entering[x] if links(t)],
+            lambda x: [plant.targets[t] for t in plant.leaving[x] if links(t)],
         )
 
     def support(self, states: list[int]) -> list[Clause]:

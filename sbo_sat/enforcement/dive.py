@@ -1,7 +1,7 @@
 """Makes a valid set out of an invalid one by local moves, with no proof that it is the best."""
 
 from collections import Counter, deque
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 
 from sbo_sat.budget import Budget
 from sbo_sat.enforcement.checker import PATIENCE, Checker
@@ -24,7 +24,8 @@ class Dive:
         """A valid set, or None on a dead end or once the work done passes `ceiling`."""
         while self._checker.meter.work < ceiling:
             self._budget.check("looking for a valid set")
-            self._checker.meter.work += 20 * len(self._problem.transitions) * bool(self._problem.requirements)
+            if self._problem.requirements:  # each check of them walks the whole plant
+                self._checker.meter.work += 100_000 + 50 * len(self._problem.transitions)
             before = set(self._disabled)
             if lost := self._problem.lost(before):
                 self._reconnect(lost)
@@ -77,11 +78,25 @@ class Dive:
         """Cut the ways into stuck states, or where that cannot be done give them a way out."""
         plant = self._plant
 
-        def unstoppable(state: int) -> list[int]:
-            open_ways = (t for t in plant.entering[state] if t not in self._disabled)
-            return [
-                plant.sources[t] for t in open_ways if not plant.can_cut[t] or self._stage[t] == _GIVEN_BACK
-            ]
+        ways_out = Counter[int]()
+
+        def doomed_by(state: int) -> Iterator[int]:
+            """The states that cannot be kept from this one, or would be stuck themselves without it."""
+            for t in plant.entering[state]:
+                if t not in self._disabled:
+                    source = plant.sources[t]
+                    if source not in ways_out:
+                        ways_out[source] = sum(way not in self._disabled for way in plant.leaving[source])
+                    ways_out[source] -= 1
+                    may_stop = (
+                        not self._problem.no_deadlock and plant.model.states[source] in plant.model.marked
+                    )
+                    if (
+                        not plant.can_cut[t]
+                        or self._stage[t] == _GIVEN_BACK
+                        or not (ways_out[source] or may_stop)
+                    ):
+                        yield source
 
         def targets(state: int) -> list[int]:
             ways = (t for t in plant.leaving[state] if not plant.can_cut[t] or self._stage[t] == _GIVEN_BACK)
@@ -91,10 +106,10 @@ class Dive:
         exits = [
             t for x in stuck for t in plant.leaving[x] if t in self._disabled and self._stage[t] == _UNTOUCHED
         ]
-        if forced:
+        doomed = set(reach(stuck, doomed_by))
+        if any(plant.initial[state] for state in doomed):
             self._give_back(([t for t in exits if plant.sources[t] in forced] or exits)[:1])
             return
-        doomed = set(reach(stuck, unstoppable))
         ways_in = (t for x in doomed for t in plant.entering[x] if plant.sources[t] not in doomed)
         self._cut([t for t in ways_in if t in self._checker.formula.on])
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sbo_sat.budget import Budget
+from sbo_sat.compiler import LARGE_PLANT
 from sbo_sat.enforcement.checker import Checker
 from sbo_sat.enforcement.dive import Dive, Picker, thinned, walls_around_secrets
 from sbo_sat.enforcement.incumbent import Incumbent
@@ -67,7 +68,8 @@ class Heuristics:
         if not self._incumbent.best and self._meter.work > self._retry_at:
             self.first_set(self._meter.work / 16)
         ceiling = self._meter.work + work
-        if not self._checker.behaviour and not self._checker.composes and self._floats_suffice:
+        only_choices = self._formula.size == len(self._formula.on) and not self._checker.behaviour
+        if only_choices and not self._checker.composes and self._floats_suffice:
             self._walk(work * 0.75)
         if not self._incumbent.proven and self._problem.cost(self.guess) < self._incumbent.cost:
             self._dive(self.guess, max(ceiling - self._meter.work, work / 4))
@@ -127,7 +129,7 @@ class Heuristics:
 
     @cached_property
     def _walker(self) -> Walker:
-        return Walker(self._formula.weights)
+        return Walker(self._formula.weights, urgent=len(self._problem.transitions) > LARGE_PLANT)
 
     @cached_property
     def _relaxation(self) -> "Relaxation":

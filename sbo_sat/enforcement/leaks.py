@@ -100,7 +100,8 @@ class Harvester:
         """For each of these leaks, the disabled transitions that it needs in order to leak."""
         if not disabled:
             return [()] * len(runs)
-        found = [blockers for blockers in self.search.blockers(runs, disabled) if blockers is not None]
+        answers = self.search.blockers(runs, disabled, known_leaks=True)
+        found = [blockers for blockers in answers if blockers is not None]
         if len(found) != len(runs):
             raise CheckError("a run was taken for a leak, but it has a cover")
         return found

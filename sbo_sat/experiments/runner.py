@@ -24,7 +24,7 @@ def run_study(
     quick: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
-    progress: Callable[[int, int], object] | None = None,
+    progress: Callable[[int, int], object] = lambda done, total: None,
 ) -> Summary:
     """Run a study file into a folder, going on from where an earlier call stopped.
 
@@ -39,11 +39,11 @@ def run_study(
         if store.count:
             _LOG.info("%s of %s runs are done already", f"{store.count:,}", f"{len(plan):,}")
         if store.count < len(plan):
+            progress(store.count, len(plan))
             with closing(execute_all(plan.runs(store.count), workers, scheduler)) as outcomes:
                 for finished in outcomes:
                     store.append(finished)
-                    if progress:
-                        progress(store.count, len(plan))
+                    progress(store.count, len(plan))
         summary = Summary(plan, store.rows())
         write_atomically(store.folder / "summary.md", summary.to_markdown())
         try:

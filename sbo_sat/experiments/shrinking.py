@@ -7,6 +7,7 @@ from sbo_sat.automaton import Automaton
 from sbo_sat.budget import Budget
 from sbo_sat.enforcement.options import Task
 from sbo_sat.enforcement.tasks import run_task
+from sbo_sat.results import delivered
 
 
 def shrunk_witness(task: Task, budget: Budget) -> Automaton | None:
@@ -16,12 +17,10 @@ def shrunk_witness(task: Task, budget: Budget) -> Automaton | None:
     """
 
     def fools_greedy(model: Automaton) -> bool:
-        if run_task(Task(model, task.question, "greedy"), budget).status != "gave-up":
+        if delivered(run_task(Task(model, task.question, "greedy"), budget)).status != "gave-up":
             return False
-        return (
-            run_task(Task(model, task.question), budget, any_solution=True, explained=False).disabled
-            is not None
-        )
+        exact = run_task(Task(model, task.question), budget, any_solution=True, explained=False)
+        return delivered(exact).disabled is not None
 
     model = task.model
     if not fools_greedy(model):

@@ -132,9 +132,7 @@ class Summary:
         if self.witnesses:
             blocks += [
                 Line(""),
-                Line(
-                    f"Greedy wrongly gave up {counted(self.witnesses, 'time')}; gave-up/ has each plant, shrunk."
-                ),
+                Line(f"Greedy wrongly gave up {counted(self.witnesses, 'time')}; see the folder gave-up."),
             ]
         return blocks
 

@@ -12,7 +12,7 @@ from sbo_sat.experiments.shrinking import shrunk_witness
 from sbo_sat.experiments.study import Generated, Run
 from sbo_sat.generators import generate
 from sbo_sat.notions import ask
-from sbo_sat.results import Size
+from sbo_sat.results import Size, delivered
 from sbo_sat.version import __version__
 
 Row = dict[str, object]
@@ -37,6 +37,7 @@ def execute(run: Run) -> Finished:
         warm_up(task, Budget())
         began = time.perf_counter()
         result = run_task(task, Budget(**run.limits), explained=False)
+        delivered(result)  # Ctrl-C ends the study, and must not leave a row
         row["seconds"] = round(time.perf_counter() - began, 5)
         unfinished = "timeout" if result.stopped == TIME_UP else "too-large"
         row |= {"status": unfinished if result.status == "unknown" else result.status, "note": result.stopped}

@@ -22,8 +22,7 @@ def warn_of_loss(model: Automaton, origin: str, form: str, *keys: str) -> None:
         if key == "costs" and model.costs:
             warn(origin, f"{form} cannot hold costs; all will read back as 1")
         elif key != "costs" and (names := getattr(model, key)):
-            flag = "" if key == "marked" else f"; give them again with --{key}"
-            warn(origin, f"{form} cannot hold the {_TITLES[key]} ({listed(names)}){flag}")
+            warn(origin, f"{form} cannot hold the {_TITLES[key]} ({listed(names)}); give them with --{key}")
 
 
 def renamed(model: Automaton, origin: str, form: str, illegal: re.Pattern[str]) -> Automaton:

@@ -1,9 +1,7 @@
 """A picture as Graphviz DOT. Names are only ever labels, never identifiers."""
 
 from dataclasses import replace
-from typing import Any
 
-from sbo_sat.extras import require
 from sbo_sat.render.picture import Edge, Node, Picture
 
 LEAK, CUT, SECRET, FADED = "#C0392B", "#0060A8", "#FAD7A0", "#888888"
@@ -11,6 +9,7 @@ _ESCAPES = {ord("\\"): "\\\\", ord('"'): '\\"', ord("&"): "&amp;"} | dict.fromke
     (*range(32), 65534, 65535), " "
 )
 _NOTHING = 'shape=none, label="", width=0, height=0, margin=0'
+_CROWDED = 100
 _LONGEST = 200
 
 
@@ -21,6 +20,8 @@ def to_dot(picture: Picture, *, legend: bool = True) -> str:
         '  node [fontname="Helvetica", fontsize=12, width=0.4, height=0.4, margin="0.06,0.03"];',
         '  edge [fontname="Helvetica", fontsize=11, arrowsize=0.8];',
     ]
+    if len(picture.edges) > _CROWDED:
+        lines.append("  nslimit=2; nslimit1=2; mclimit=0.2;")  # a rougher but quicker layout
     if picture.caption:
         lines.append(f"  label={_quoted(picture.caption)};")
     for number, node in enumerate(picture.nodes):
@@ -31,17 +32,6 @@ def to_dot(picture: Picture, *, legend: bool = True) -> str:
     if legend and picture.legend:
         lines += _legend(picture)
     return "\n".join([*lines, "}", ""])
-
-
-def graph_of(dot: str) -> Any:
-    return require("pygraphviz", "drawing").AGraph(string=dot)
-
-
-def rendered(picture: Picture, form: str) -> bytes:
-    graph = graph_of(to_dot(picture))
-    if form == "png":
-        graph.graph_attr.update(dpi="150", size="40,40")
-    return bytes(graph.draw(format=form, prog="dot"))
 
 
 def _legend(picture: Picture) -> list[str]:

@@ -5,11 +5,12 @@ from pathlib import Path
 from typing import Unpack
 
 from sbo_sat.automaton import Automaton, as_transitions
-from sbo_sat.budget import Limits
+from sbo_sat.budget import Budget, Limits
 from sbo_sat.errors import InputError
 from sbo_sat.extras import require
 from sbo_sat.files import PathLike, check_writable, write_atomically
-from sbo_sat.render.dot import rendered, to_dot
+from sbo_sat.render.dot import to_dot
+from sbo_sat.render.graphviz import laid_out
 from sbo_sat.render.picture import MAX_SHOWN, picture
 from sbo_sat.render.tikz import to_tikz
 from sbo_sat.results import Leak
@@ -31,10 +32,12 @@ def draw(
 
     Of more than `max_shown` states, only those around the leak, the cuts or the start are drawn.
     """
-    form = picture_form(path)
+    form, budget = picture_form(path), Budget(**limits)
     drawn = picture(model, view, leak, as_transitions(disabled or (), "disabled"), max_shown, **limits)
-    text = to_dot(drawn) if form == "dot" else to_tikz(drawn) if form in ("tex", "tikz") else None
-    write_atomically(path, text or rendered(drawn, form))
+    if form in ("tex", "tikz"):
+        write_atomically(path, to_tikz(drawn, budget))
+    else:
+        write_atomically(path, to_dot(drawn) if form == "dot" else laid_out(to_dot(drawn), form, budget))
 
 
 def picture_form(path: PathLike) -> str:

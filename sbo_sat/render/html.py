@@ -4,12 +4,16 @@ from collections.abc import Iterable
 from html import escape
 
 from sbo_sat.automaton import Automaton
-from sbo_sat.errors import InputError
+from sbo_sat.budget import Budget
+from sbo_sat.errors import InputError, LimitError
 from sbo_sat.render.blocks import Block, Line
-from sbo_sat.render.dot import rendered
+from sbo_sat.render.dot import to_dot
+from sbo_sat.render.graphviz import laid_out
 from sbo_sat.render.picture import Picture, picture
 from sbo_sat.render.text import Describable, describe, summary
 from sbo_sat.results import Enforcement, Verdict
+
+_NOTEBOOK_SECONDS = 10
 
 
 def as_html(blocks: Iterable[Block]) -> str:
@@ -25,8 +29,12 @@ def as_html(blocks: Iterable[Block]) -> str:
     return "\n".join(parts)
 
 
-def as_figure(drawn: Picture) -> str:
-    svg = rendered(drawn, "svg").decode()
+def as_figure(drawn: Picture, seconds: float) -> str:
+    """The picture, or a line that says why there is none."""
+    try:
+        svg = laid_out(to_dot(drawn), "svg", Budget(seconds)).decode()
+    except (InputError, LimitError) as problem:
+        return as_html([Line(f"There is no picture: {problem}.", "warning")])
     return f'<div class="wide figure">{svg[svg.index("<svg") :]}</div>'
 
 
@@ -41,8 +49,5 @@ def for_notebook(item: Automaton | Describable) -> str:
             drawn = picture(item.model, leak=item.leak)
         elif isinstance(item, Enforcement) and item.disabled:
             drawn = picture(item.model, disabled=item.disabled)
-    try:
-        body += as_figure(drawn) if drawn else ""
-    except InputError as missing:
-        body += as_html([Line(str(missing))])
+    body += as_figure(drawn, _NOTEBOOK_SECONDS) if drawn else ""
     return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'

@@ -165,7 +165,7 @@ def _leak_path(
 
 def _neighbourhood(structure: Structure[Any], focus: Sequence[Hashable], most: int) -> set[Hashable]:
     """The focus and the states nearest to it, up to a number of states and of edges that can be read."""
-    if len(structure.states) <= most:
+    if len(structure.states) <= most and len({(arc[0], arc[2]) for arc in structure.edges}) <= 3 * most:
         return set(structure.states)
     neighbours: dict[Hashable, dict[Hashable, None]] = {}
     for source, _, target in structure.edges:

@@ -201,9 +201,9 @@ def _comparison(comparison: Comparison) -> Iterator[Block]:
             [result.method, result.objective if exact else "-", result.status, *cells, f"{seconds:.2f}"]
         )
     yield Table(
-        ["method", "goal", "status", "cuts", "cost", "bound", "states", "transitions", "seconds"], rows
+        ["method", "objective", "status", "cuts", "cost", "bound", "states", "transitions", "seconds"], rows
     )
-    yield Line("States and transitions are those still reachable.")
+    yield Line("States and transitions are those still reachable. For kept, the cost is all that is lost.")
     shown = set()
     for result in comparison.results:
         goal = (

@@ -2,7 +2,10 @@
 
 import re
 
-from sbo_sat.render.dot import CUT, LEAK, SECRET, graph_of, to_dot
+from sbo_sat.budget import Budget
+from sbo_sat.extras import require
+from sbo_sat.render.dot import CUT, LEAK, SECRET, to_dot
+from sbo_sat.render.graphviz import laid_out
 from sbo_sat.render.picture import Edge, Node, Picture
 
 _ESCAPES = str.maketrans(
@@ -27,9 +30,9 @@ _NODE_KINDS, _EDGE_KINDS = (
 )
 
 
-def to_tikz(picture: Picture) -> str:
-    graph = graph_of(to_dot(picture, legend=False))
-    graph.layout(prog="dot")
+def to_tikz(picture: Picture, budget: Budget) -> str:
+    placed_dot = laid_out(to_dot(picture, legend=False), "dot", budget).decode()
+    graph = require("pygraphviz", "drawing").AGraph(string=placed_dot)
     lines = [_PREAMBLE]
     for number, node in enumerate(picture.nodes):
         placed = graph.get_node(f"n{number}").attr

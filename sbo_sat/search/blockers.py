@@ -3,15 +3,15 @@
 from sbo_sat.compiler import Array
 from sbo_sat.search.sides import LABEL, SILENT, TARGET, VIA, Graph
 
-COVERED = -1
+COVERED, TOO_LARGE = -1, -2
 
 
-def find_blockers(cover: Graph, word: Array, disabled: Array, blockers: Array) -> int:
+def find_blockers(cover: Graph, word: Array, disabled: Array, blockers: Array, most_points: int) -> int:
     """Fill `blockers` with an irreducible part of `disabled` that leaves the word without a cover.
 
-    Return their number, or COVERED. A point is a place after some labels: read * places + place.
-    The flood of points stops at disabled transitions; each of those is then given back in turn,
-    and taken again only if the flood finishes the word.
+    Return their number, COVERED or TOO_LARGE. A point is a place after some labels:
+    read * places + place. The flood of points stops at disabled transitions; each of those is then
+    given back in turn, and taken again only if the flood finishes the word.
     """
     places = len(cover.accepts)
     seen = {places - 1}
@@ -26,6 +26,9 @@ def find_blockers(cover: Graph, word: Array, disabled: Array, blockers: Array) -
         while done < len(flood) and not finished:
             read, place = flood[done] // places, flood[done] % places
             done += 1
+            most_points -= 1
+            if most_points < 0 or len(flood) - done > most_points:
+                return TOO_LARGE
             finished = read == len(word) and cover.accepts[place]
             for edge in range(cover.first[place], cover.first[place + 1]):
                 label, via = cover.edges[edge, LABEL], cover.edges[edge, VIA] + 0

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from sbo_sat.budget import Budget
 from sbo_sat.compiler import LARGE_PLANT, Compiler, Kernel
+from sbo_sat.errors import LimitError
 from sbo_sat.notions import ALL, Question
 from sbo_sat.search import kernel, relations
-from sbo_sat.search.blockers import COVERED, find_blockers
+from sbo_sat.search.blockers import COVERED, TOO_LARGE, find_blockers
 from sbo_sat.search.kernel import FAR, FULL_TOLL, Guide, Tables
 from sbo_sat.search.plant import Plant, Run
 from sbo_sat.search.sides import FIRST_EVENT, START, VIA, Graph, restarted, reverse, unfold, word_of
@@ -32,6 +33,7 @@ WORK_A_SECOND = 50_000_000  # roughly, when compiled
 # Work between two looks at the clock: some tens of milliseconds either way.
 _COMPILED_QUOTA, _PLAIN_QUOTA = 2_000_000, 50_000
 _MOST_COMPANIONS = 4_000_000
+_MOST_POINTS, _POINT_BYTES = 1_000_000, 150  # of one call for blockers, which nothing can interrupt
 
 
 class Search:
@@ -113,16 +115,25 @@ class Search:
         self._guide.toll[list(slots)] = FULL_TOLL
         self._tables.used[kernel.EPOCH] += 1
 
-    def blockers(self, runs: Iterable[Run], disabled: Collection[int]) -> Iterator[tuple[int, ...] | None]:
-        """For each run, an irreducible part of `disabled` that leaves it no cover; None if it has one."""
+    def blockers(
+        self, runs: Iterable[Run], disabled: Collection[int], *, known_leaks: bool = False
+    ) -> Iterator[tuple[int, ...] | None]:
+        """For each run, an irreducible part of `disabled` that leaves it no cover; None if it has one.
+
+        Where that is too much work, `known_leaks` get all of `disabled`, which is weaker but as sound.
+        """
         flags = self._flags(disabled)
+        most_points = min(_MOST_POINTS, self._budget.memory_limit * 1_000_000 // _POINT_BYTES)
         for run in runs:
-            self._budget.check()
-            word = word_of(
-                self._plant, run, START if self._start_labels is None else self._start_labels + run.start
-            )
-            count = self._call(find_blockers, self._cover, word, flags, self._scratch)
-            yield None if count == COVERED else tuple(sorted(self._scratch[:count].tolist()))
+            start = START if self._start_labels is None else self._start_labels + run.start
+            word = word_of(self._plant, run, start)
+            count = self._call(find_blockers, self._cover, word, flags, self._scratch, most_points)
+            if count != TOO_LARGE:
+                yield None if count == COVERED else tuple(sorted(self._scratch[:count].tolist()))
+            elif known_leaks:
+                yield tuple(sorted(disabled))
+            else:
+                raise LimitError("the covers of a leak are too many to follow")
 
     def start_anywhere(self) -> bool:
         """Search from now on for *endings*: runs that leak however the plant got to their start.
@@ -158,6 +169,7 @@ class Search:
         return True
 
     def _set_sides(self, leak: Graph, cover: Graph) -> None:
+        self._budget.check("preparing the search")
         self._leak, self._cover, self._backward = leak, cover, reverse(leak)
         self._tables = new_tables(leak, cover)
 
@@ -209,6 +221,7 @@ class Search:
         )
 
     def _call(self, function: Kernel, *arguments: object) -> Any:
+        self._budget.check()
         return COMPILER.run(function, self._compiled(), *arguments)
 
     def _run_to(self, node: int) -> Run:

@@ -96,5 +96,5 @@ def sample_arguments() -> Samples:
         kernel.advance: (graph, graph, guide, tables, 0),
         kernel.propagate: (graph, graph, guide, tables, NO_SIMULATORS, 0, True),
         kernel.measure: (graph, numbers, numbers, numbers),
-        find_blockers: (graph, numbers, flags, numbers),
+        find_blockers: (graph, numbers, flags, numbers, 0),
     }

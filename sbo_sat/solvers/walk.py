@@ -10,6 +10,7 @@ import numpy as np
 
 from sbo_sat.budget import Budget
 from sbo_sat.compiler import Array, Compiler, Samples
+from sbo_sat.errors import CheckError
 from sbo_sat.solvers import Clauses
 
 _STEPS_A_CALL = 500
@@ -140,7 +141,8 @@ def _flip(state: State, variable: int) -> None:
 class Walker:
     """For formulas in which every variable has a weight and no clause is empty."""
 
-    def __init__(self, weights: Mapping[int, int]) -> None:
+    def __init__(self, weights: Mapping[int, int], *, urgent: bool = False) -> None:
+        self._urgent = urgent
         self._costs = np.array([0, *(weights[v] for v in range(1, len(weights) + 1))], np.int64)
         self._literals, self._urgency = np.zeros(0, np.int64), np.zeros(0, np.int64)
         self._first = np.zeros(1, np.int64)
@@ -155,7 +157,9 @@ class Walker:
             if state.numbers[_TARGET] < floor:
                 break
             budget.check("improving the set")
-            COMPILER.run(walk, COMPILER.ready(budget, urgent=False), state, min(_STEPS_A_CALL, steps - done))
+            COMPILER.run(
+                walk, COMPILER.ready(budget, urgent=self._urgent), state, min(_STEPS_A_CALL, steps - done)
+            )
         self._seed = int(state.numbers[_SEED])
         return (
             None if state.numbers[_TARGET] == below - 1 else frozenset(np.flatnonzero(~state.best).tolist())
@@ -169,6 +173,8 @@ class Walker:
         )
         self._urgency = np.append(self._urgency, np.ones(len(new), np.int64))
         size, count, variables = len(self._costs), len(clauses), np.abs(self._literals)
+        if variables.max(initial=0) >= size:  # compiled code checks no bounds
+            raise CheckError("the local search was given a variable with no weight")
         occurrences = np.arange(1, count + 1).repeat(np.diff(self._first)) * np.sign(self._literals)
         true, false = np.ones(size, np.bool_), np.zeros(size, np.int64)
         true[list(start)], false[: len(start)] = False, sorted(start)

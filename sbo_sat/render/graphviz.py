@@ -1,0 +1,36 @@
+"""Runs Graphviz in a process of its own, since nothing can interrupt a layout from inside."""
+
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor, wait
+
+from sbo_sat.budget import Budget
+from sbo_sat.errors import CheckError
+from sbo_sat.extras import require
+
+_PROGRAM = """
+import sys, pygraphviz
+graph = pygraphviz.AGraph(string=sys.stdin.buffer.read().decode())
+if sys.argv[1] == "png":
+    graph.graph_attr.update(dpi="150", size="40,40")
+sys.stdout.buffer.write(graph.draw(format=sys.argv[1], prog="dot"))
+"""
+
+
+def laid_out(dot: str, form: str, budget: Budget) -> bytes:
+    require("pygraphviz", "drawing")
+    pipe, command = subprocess.PIPE, [sys.executable, "-P", "-c", _PROGRAM, form]
+    with (
+        subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe) as process,
+        ThreadPoolExecutor(1) as pool,
+    ):
+        talk = pool.submit(process.communicate, dot.encode())
+        try:
+            while not wait([talk], 0.02).done:
+                budget.check("laying out the picture")
+        finally:
+            process.kill()
+    output, errors = talk.result()
+    if process.returncode:
+        raise CheckError(f"Graphviz failed: {errors.decode(errors='replace').strip()[-300:]}")
+    return output
