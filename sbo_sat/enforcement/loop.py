@@ -48,7 +48,7 @@ class ExactLoop:
 
         if not incumbent.excluded:
             # On a large plant even this verdict can be hard, and must not hold up a first valid set.
-            self._check(frozenset(), 5 * _FIRST_EFFORT * WORK_A_SECOND if self._large else math.inf)
+            self._check(frozenset(), 10 * _FIRST_EFFORT * WORK_A_SECOND if self._large else math.inf)
             if self._large and not done():
                 # A solver sees at once that requirements clash; dives would take long to tire.
                 if self.problem.requirements and self._minimize(assisted=False).status == "infeasible":

@@ -106,12 +106,21 @@ def measure(backward: Graph, toll: Array, distance: Array, queue: Array) -> None
 
 
 def propagate(
+    leak: Graph, cover: Graph, guide: Guide, tables: Tables, sets: Array, places: Array, meet: bool
+) -> None:
+    """Push the changed sets of these leak places along their edges, to meet or join the sets there.
+
+    A row of `sets` is cover places as dense bits, and then a flag that is raised when the row changes.
+    """
+    for place in places:
+        if sets[place, len(tables.fresh)]:
+            sets[place, len(tables.fresh)] = 0
+            _propagate(leak, cover, guide, tables, sets, place, meet)
+
+
+def _propagate(
     leak: Graph, cover: Graph, guide: Guide, tables: Tables, sets: Array, place: int, meet: bool
 ) -> None:
-    """Push one leak place's set of cover places along its edges, to meet or join the sets there.
-
-    A row of `sets` is dense bits and then a flag, which is raised when the row changes.
-    """
     fresh, width, ready = tables.fresh, len(tables.fresh), -1
     for edge in range(leak.first[place], leak.first[place + 1]):
         label, target = leak.edges[edge, LABEL], leak.edges[edge, TARGET]

@@ -91,7 +91,7 @@ class Search:
         self._guide.tuning[kernel.THRIFT] = thrift
         # Simulation is quadratic, so it waits until the search has itself cost about as much.
         fits = relations.fits(self._leak, self._cover, self._budget)
-        simulate_at = len(self._leak.edges) * len(self._cover.accepts) if fits else math.inf
+        simulate_at = _PLAIN_QUOTA + len(self._leak.edges) * len(self._cover.accepts) if fits else math.inf
         while self.work < self.effort:
             self._budget.check("searching for leaks")
             if self.work >= simulate_at:
@@ -210,10 +210,13 @@ class Search:
     def _settle(
         self, leak: Graph, cover: Graph, sets: relations.Sets, places: NDArray[np.intp], meet: bool
     ) -> None:
-        def propagate(place: int) -> None:
-            self._call(kernel.propagate, leak, cover, self._guide, self._tables, sets, place, meet)
-
-        relations.settle(sets, places, propagate, self._budget)
+        """Sweep over the places, in their order, until no set changes."""
+        while sets[places, -1].any():
+            quota = _COMPILED_QUOTA if self._compiled() else _PLAIN_QUOTA
+            batch = 1 + quota // (4 * len(cover.edges) + 1)
+            for first in range(0, len(places), batch):
+                some = places[first : first + batch]
+                self._call(kernel.propagate, leak, cover, self._guide, self._tables, sets, some, meet)
 
     def _compiled(self) -> bool:
         return self._may_compile and COMPILER.ready(

@@ -1,6 +1,5 @@
 """Relations between the places of the two sides: for each leak place, a set of cover places."""
 
-from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,14 +23,3 @@ def as_row(members: NDArray[np.bool_]) -> Sets:
 
 def members_of(row: Sets) -> NDArray[np.intp]:
     return np.flatnonzero(np.unpackbits(row[:-1].astype("<u4").view(np.uint8), bitorder="little"))
-
-
-def settle(sets: Sets, places: NDArray[np.intp], propagate: Callable[[int], object], budget: Budget) -> None:
-    """Sweep over the places, in their order, until no set changes."""
-    changed, order = sets[:, -1], places.tolist()
-    while changed[places].any():
-        for place in order:
-            if changed[place]:
-                budget.check("comparing states")
-                changed[place] = 0
-                propagate(place)

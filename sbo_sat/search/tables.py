@@ -94,7 +94,7 @@ def sample_arguments() -> Samples:
     tables = new_tables(graph, graph)
     return {
         kernel.advance: (graph, graph, guide, tables, 0),
-        kernel.propagate: (graph, graph, guide, tables, NO_SIMULATORS, 0, True),
+        kernel.propagate: (graph, graph, guide, tables, NO_SIMULATORS, np.zeros(1, np.intp), True),
         kernel.measure: (graph, numbers, numbers, numbers),
         find_blockers: (graph, numbers, flags, numbers, 0),
     }
