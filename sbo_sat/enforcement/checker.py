@@ -95,8 +95,8 @@ class Checker:
         """Add clauses that a fractional answer breaks, and return how many."""
         shares = self._shares(values)
         added = self._learn_endings((), shares, length_share)
-        added += self.refute_ghosts(frozenset(np.flatnonzero(values > 1e-6).tolist()))
         added = added or self.learn(self._original.short_leaks((), self.patience, shares, length_share), ())
+        added += self.refute_ghosts(frozenset(np.flatnonzero(values > 1e-6).tolist()))
         disabled = np.flatnonzero(shares[: len(self.problem.plant.source)] > 0.99).tolist()
         if not added and disabled:  # only now clauses with blockers, which are the weaker kind
             runs = self.harvester.short_leaks(disabled, self.patience, shares, length_share)
