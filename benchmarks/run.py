@@ -142,7 +142,8 @@ def against(baseline: Cell, ours: Cell) -> str:
         return "unfinished"
     if ours.finished and baseline.answer != ours.answer:
         raise SystemExit(f"a baseline answers {baseline.answer}, and the default {ours.answer}")
-    return f"{baseline.seconds:.2g} s ({baseline.seconds / ours.seconds:.0f}x)"
+    ratio = baseline.seconds / ours.seconds
+    return f"{baseline.seconds:.2g} s ({ratio:.{int(ratio < 10)}f}x)"
 
 
 def alone(job: Callable[..., Any], *arguments: object) -> Any:

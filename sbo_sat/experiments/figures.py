@@ -61,6 +61,7 @@ def _figure(measure: Measure) -> Any:
             panel.xaxis.set(major_formatter=plain, minor_formatter=NullFormatter())
         if measure.x == "states" and len(xs) <= 6:
             panel.set_xticks(xs)
+            panel.set_xticks([], minor=True)
         if measure.percent:
             panel.set_ylim(-0.02, 1.02)
             panel.yaxis.set_major_formatter(PercentFormatter(1))
