@@ -1,6 +1,5 @@
 """Relations between the places of the two sides: for each leak place, a set of cover places."""
 
-
 import numpy as np
 from numpy.typing import NDArray
 
