@@ -7,14 +7,18 @@ from sbo_sat.search import pruned
 from sbo_sat.solvers import walk
 
 
+def use_kernels(monkeypatch, compiled):
+    if compiled:
+        assert pruned.COMPILER.ready(Budget(), urgent=True)
+        assert walk.COMPILER.ready(Budget(), urgent=True)
+    else:
+        monkeypatch.setattr(compiler.Compiler, "ready", lambda *_, **__: False)
+
+
 @pytest.fixture(params=["plain", "compiled"])
 def kernels(request, monkeypatch):
     """Runs a test with the kernels as plain Python, and again compiled."""
-    if request.param == "plain":
-        monkeypatch.setattr(compiler.Compiler, "ready", lambda *_, **__: False)
-    else:
-        assert pruned.COMPILER.ready(Budget(), urgent=True)
-        assert walk.COMPILER.ready(Budget(), urgent=True)
+    use_kernels(monkeypatch, request.param == "compiled")
 
 
 @pytest.fixture

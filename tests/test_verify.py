@@ -1,5 +1,6 @@
 import oracle
 import pytest
+from conftest import use_kernels
 from samples import needs_shared, padded, shared_json, small_model, some_k
 
 import sbo_sat
@@ -59,15 +60,20 @@ def with_decoy(seed, states):
 
 @pytest.mark.parametrize("states", [35, 70])
 @pytest.mark.parametrize("notion", oracle.NOTIONS)
-def test_both_searches_agree_on_plants_of_more_than_64_and_128_states(notion, states, kernels):
+def test_both_searches_agree_on_plants_of_more_than_64_and_128_states(notion, states, monkeypatch):
     for seed in range(1, 9):
         data, k = with_decoy(seed, states), some_k(notion, seed)
-        explicit = sbo_sat.verify(Automaton.from_dict(data), notion, k, search="explicit")
-        pruned = sbo_sat.verify(Automaton.from_dict(data), notion, k, search="pruned")
-        assert explicit.opaque is pruned.opaque is (pruned.leak is None)
-        assert pruned.opaque or oracle.leaks(data, notion, k, pruned.leak.start, pruned.leak.run)
+        model = Automaton.from_dict(data)
+        opaque = sbo_sat.verify(model, notion, k, search="explicit").opaque
         if seed < 3:
-            assert pruned.opaque == oracle.opaque(data, notion, k)
+            assert opaque == oracle.opaque(data, notion, k)
+        # Both kernels in one test, since the explicit answer is the slow part.
+        for compiled in (False, True):
+            with monkeypatch.context() as patch:
+                use_kernels(patch, compiled)
+                pruned = sbo_sat.verify(model, notion, k, search="pruned")
+            assert opaque is pruned.opaque is (pruned.leak is None)
+            assert opaque or oracle.leaks(data, notion, k, pruned.leak.start, pruned.leak.run)
 
 
 def test_compiling_changes_neither_the_leak_nor_the_work(kernels):
