@@ -6,7 +6,7 @@ from sys import intern
 
 from sbo_sat.automaton import Automaton, Transition
 from sbo_sat.errors import InputError
-from sbo_sat.formats.component import MOST_STATES, Component, at_line, warn, whole_number
+from sbo_sat.formats.draft import MOST_STATES, Draft, at_line, warn, whole_number
 from sbo_sat.formats.writing import renamed, warn_of_loss
 from sbo_sat.names import in_natural_order, listed
 
@@ -14,7 +14,7 @@ _CONTROLLABLE = {"c": True, "uc": False}
 _OBSERVABLE = {"o": True, "0": True, "uo": False}
 
 
-def read(text: str, origin: str) -> list[Component]:
+def read(text: str, origin: str) -> list[Draft]:
     rows = _rows(text)
     first_line, header = next(rows, (1, []))
     numbers = [whole_number(field) for field in " ".join(header).split()]
@@ -24,7 +24,7 @@ def read(text: str, origin: str) -> list[Component]:
     if promised > MOST_STATES:
         raise at_line(first_line, f"{promised:,} states are past the limit of {MOST_STATES:,}")
 
-    component = Component()
+    component = Draft()
     blocks: dict[str, int] = {}
     flags: dict[str, set[tuple[bool, bool]]] = {}
     probabilities, last_block = False, ""

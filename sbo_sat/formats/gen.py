@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from sbo_sat.automaton import Automaton, Transition
-from sbo_sat.formats.component import MOST_STATES, Component, warn, whole_number
+from sbo_sat.formats.draft import MOST_STATES, Draft, warn, whole_number
 from sbo_sat.formats.gen_tokens import CLOSE, END, FLAGS, INTEGER, NAME, OPEN, OPTION, Token, Tokens, escaped
 from sbo_sat.formats.writing import renamed, warn_of_loss
 from sbo_sat.names import in_natural_order, listed, unknown
@@ -17,7 +17,7 @@ _INITIAL, _MARKED = ("InitStates", "I"), ("MarkedStates", "M")
 _HARMLESS = {"Forcible", "Preemptible", "Colors", "Color"}
 
 
-def read(text: str, origin: str) -> list[Component]:
+def read(text: str, origin: str) -> list[Draft]:
     reader = _Reader(Tokens(text))
     component = reader.read(origin)
     if ignored := reader.ignored - _HARMLESS:
@@ -59,7 +59,7 @@ class _Reader:
         self._initial: list[int] = []
         self._marked: list[int] = []
 
-    def read(self, origin: str) -> Component:
+    def read(self, origin: str) -> Draft:
         tokens = self._tokens
         wrapper = tokens.take() if tokens.at("cGenerator", "aGenerator") else None
         if wrapper and tokens.next.kind == NAME:
@@ -273,12 +273,12 @@ class _Reader:
         except ValueError:
             raise self._tokens.error(tag, "<Flags> takes a value such as 0x3") from None
 
-    def _component(self, name: str) -> Component:
+    def _component(self, name: str) -> Draft:
         def nameless(index: int) -> str:
             return f"#{index}" if str(index) in self._indexes else str(index)  # "2" and 2 may be two states
 
         names = {index: name or nameless(index) for index, name in self._names.items()}
-        component = Component(
+        component = Draft(
             name,
             states=list(names.values()),
             transitions=[

@@ -6,13 +6,13 @@ from typing import Any
 
 from sbo_sat.automaton import EVENT_LISTS, STATE_LISTS, Automaton, fields_from_dict
 from sbo_sat.errors import InputError
-from sbo_sat.formats.component import Component, first_repeat
+from sbo_sat.formats.draft import Draft, first_repeat
 from sbo_sat.names import one_of
 
 _SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
 
 
-def read(text: str, origin: str) -> list[Component]:
+def read(text: str, origin: str) -> list[Draft]:
     try:
         data = json.loads(text, object_pairs_hook=_without_repeats)
         if _SURROGATE.search(text):
@@ -29,7 +29,7 @@ def read(text: str, origin: str) -> list[Component]:
         raise InputError("a name holds half of a surrogate pair, which is not a character") from None
     except ValueError as error:
         raise InputError(str(error)) from None
-    component = Component(**fields_from_dict(data))
+    component = Draft(**fields_from_dict(data))
     # The lists are checked here, since a flag or a product could replace them and hide a typo.
     component.complete()
     for keys, noun, names in (

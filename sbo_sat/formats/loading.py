@@ -10,7 +10,7 @@ from pathlib import Path
 from sbo_sat.automaton import EVENT_LISTS, STATE_LISTS, Automaton
 from sbo_sat.errors import InputError
 from sbo_sat.files import PathLike
-from sbo_sat.formats.component import Component, warn
+from sbo_sat.formats.draft import Draft, warn
 from sbo_sat.formats.product import MAX_STATES, Product
 from sbo_sat.formats.registry import blaming, read_components
 from sbo_sat.names import as_list, listed, one_of, select
@@ -78,7 +78,7 @@ def _no_garbage_collection() -> Iterator[None]:
             gc.enable()
 
 
-def _warn_of_look_alikes(whole: Component, parts: list[Component]) -> None:
+def _warn_of_look_alikes(whole: Draft, parts: list[Draft]) -> None:
     """One name typed in two ways makes two states or events, which can change a verdict."""
     for noun, origin, names in [("events", parts[0].origin, whole.events)] + [
         ("states", part.origin, part.states) for part in parts
@@ -99,9 +99,9 @@ def _look(name: str) -> str:
     return plain.casefold() if len(plain) > 1 else plain
 
 
-def _chosen(parts: list[Component], patterns: Names) -> list[Component]:
+def _chosen(parts: list[Draft], patterns: Names) -> list[Draft]:
     """Name each component: after its file if it is alone in it, and else as the file does."""
-    named: dict[str, Component] = {}
+    named: dict[str, Draft] = {}
     for part in parts:
         alone = sum(other.origin == part.origin for other in parts) == 1
         part.aliases = [name for name in (part.name, Path(part.origin).stem * alone) if name]
@@ -129,7 +129,7 @@ def _chosen(parts: list[Component], patterns: Names) -> list[Component]:
     return chosen
 
 
-def _take_secrets(parts: list[Component], source: str) -> None:
+def _take_secrets(parts: list[Draft], source: str) -> None:
     for part in parts:
         marked = set(part.marked)
         unmarked = [state for state in part.states if state not in marked]
@@ -138,7 +138,7 @@ def _take_secrets(parts: list[Component], source: str) -> None:
         raise InputError(f"no state is {source}, so there would be no secret state")
 
 
-def _single(part: Component, given: dict[str, list[object]]) -> Component:
+def _single(part: Draft, given: dict[str, list[object]]) -> Draft:
     for key in STATE_LISTS:
         if key in given:
             whole, (own,) = _states(key, given[key], part.states, [part])
@@ -146,7 +146,7 @@ def _single(part: Component, given: dict[str, list[object]]) -> Component:
     return part
 
 
-def _product(parts: list[Component], given: dict[str, list[object]], max_states: int) -> Component:
+def _product(parts: list[Draft], given: dict[str, list[object]], max_states: int) -> Draft:
     if "initial" in given:
         for part, own in zip(
             parts, _states("initial", given["initial"], (), parts, strict=False)[1], strict=True
@@ -165,7 +165,7 @@ def _product(parts: list[Component], given: dict[str, list[object]], max_states:
 
 
 def _states(
-    key: str, patterns: list[object], whole: Collection[str], parts: list[Component], strict: bool = True
+    key: str, patterns: list[object], whole: Collection[str], parts: list[Draft], strict: bool = True
 ) -> tuple[set[str], list[set[str]]]:
     """The states that patterns choose in the whole plant, and as `component:state` in each component."""
     names = dict.fromkeys(whole)

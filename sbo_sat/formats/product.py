@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Sequence
 
 from sbo_sat.automaton import EVENT_LISTS, Transition
 from sbo_sat.errors import InputError
-from sbo_sat.formats.component import Component
+from sbo_sat.formats.draft import Draft
 from sbo_sat.names import in_natural_order
 
 MAX_STATES = 200_000
@@ -17,7 +17,7 @@ Parts = tuple[str, ...]
 class Product:
     """A state is named by its parts, joined with `|`. An event fires in every component that has it."""
 
-    def __init__(self, components: Sequence[Component], max_states: int) -> None:
+    def __init__(self, components: Sequence[Draft], max_states: int) -> None:
         self.components = components
         self.names: dict[Parts, str] = {}
         self._max_states = max_states
@@ -25,10 +25,10 @@ class Product:
         # Where names hold a `|` themselves, brackets and escapes keep the product's names distinct.
         self._labels = [{state: _label(state) for state in component.states} for component in components]
 
-    def build(self, replaced: Collection[str]) -> Component:
+    def build(self, replaced: Collection[str]) -> Draft:
         """The product. Components must agree on the event flags that are not `replaced` afterwards."""
         components = self.components
-        whole = Component()
+        whole = Draft()
         owners: dict[str, list[int]] = {}
         moves: list[dict[str, dict[str, list[str]]]] = [{} for _ in components]
         for number, component in enumerate(components):
@@ -92,7 +92,7 @@ class Product:
             raise InputError(f"the product outgrew {size}; raise --max-states, or choose with --component")
 
     def _flagged(self, key: str) -> list[str]:
-        said: dict[str, tuple[bool, Component]] = {}
+        said: dict[str, tuple[bool, Draft]] = {}
         for component in self.components:
             flagged = set(getattr(component, key))
             for event in () if key in component.silent_on else component.events:

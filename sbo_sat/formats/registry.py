@@ -10,7 +10,7 @@ from sbo_sat.automaton import Automaton
 from sbo_sat.errors import InputError
 from sbo_sat.files import PathLike, read_text, write_atomically
 from sbo_sat.formats import fsm, gen, json_model, supremica, table, ultrades, waters, xml_tree
-from sbo_sat.formats.component import Component
+from sbo_sat.formats.draft import Draft
 from sbo_sat.names import one_of
 
 _XML_ROOTS = dict.fromkeys(supremica.ROOTS, supremica.read) | {
@@ -19,14 +19,14 @@ _XML_ROOTS = dict.fromkeys(supremica.ROOTS, supremica.read) | {
 }
 
 
-def _read_xml(text: str, origin: str) -> list[Component]:
+def _read_xml(text: str, origin: str) -> list[Draft]:
     root = xml_tree.parse(text)
     if root.tag not in _XML_ROOTS:
         raise root.error(f"the root <{root.tag}> is not that of a Supremica, UltraDES or Waters file")
     return _XML_ROOTS[root.tag](root)
 
 
-READERS: dict[str, Callable[[str, str], list[Component]]] = {
+READERS: dict[str, Callable[[str, str], list[Draft]]] = {
     "json": json_model.read,
     "fsm": fsm.read,
     "gen": gen.read,
@@ -54,7 +54,7 @@ def blaming(origin: object) -> Iterator[None]:
         raise InputError(f"{origin}: {error}") from None
 
 
-def read_components(path: PathLike, form: str | None, encoding: str | None) -> list[Component]:
+def read_components(path: PathLike, form: str | None, encoding: str | None) -> list[Draft]:
     piped = os.fspath(path) == "-"
     origin = "standard input" if piped else os.fspath(path)
     with blaming(origin):

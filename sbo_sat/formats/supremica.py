@@ -3,7 +3,7 @@
 import re
 
 from sbo_sat.automaton import Automaton, Transition
-from sbo_sat.formats.component import Component
+from sbo_sat.formats.draft import Draft
 from sbo_sat.formats.writing import renamed, warn_of_loss
 from sbo_sat.formats.xml_tree import Element, declared, refuse_others
 from sbo_sat.names import in_natural_order
@@ -21,7 +21,7 @@ _ESCAPES = str.maketrans(
 )
 
 
-def read(root: Element) -> list[Component]:
+def read(root: Element) -> list[Draft]:
     refuse_others(root, _ALLOWED, ignored=("Layout", "Execution", "Comment"))
     return [_component(automaton) for automaton in root.each("Automaton")]
 
@@ -54,9 +54,9 @@ def _quoted(name: str) -> str:
     return '"' + name.translate(_ESCAPES).encode("ascii", "xmlcharrefreplace").decode() + '"'
 
 
-def _component(automaton: Element) -> Component:
+def _component(automaton: Element) -> Draft:
     kind = automaton.attributes.get("type", "")
-    component = Component(automaton.attributes.get("name", ""), in_system=kind.lower() != "property")
+    component = Draft(automaton.attributes.get("name", ""), in_system=kind.lower() != "property")
     events, states = {}, {}
     for element, key, name in declared(automaton.each("Events", "Event"), "id", "label"):
         if not element.flag("prioritized", True):

@@ -10,7 +10,7 @@ from sys import intern
 
 from sbo_sat.automaton import EVENT_LISTS, STATE_LISTS, Automaton, Transition
 from sbo_sat.errors import InputError
-from sbo_sat.formats.component import Component, at_line, warn
+from sbo_sat.formats.draft import Draft, at_line, warn
 from sbo_sat.formats.writing import renamed, warn_of_loss
 from sbo_sat.names import listed
 from sbo_sat.spreadsheets import guarded, unguarded
@@ -27,7 +27,7 @@ _TOP_ROWS = 50  # in which the separator shows and the header must be
 _COST = re.compile(r"\+?([0-9]{1,99})(?:[.,]0{1,2})?")
 
 
-def read(text: str, origin: str) -> list[Component]:
+def read(text: str, origin: str) -> list[Draft]:
     declared = re.match(r'"?sep=(.)"?[,;]*(?=[\r\n])', text)
     text = text[declared.end() :] if declared else text
     rows = _rows(text, declared[1] if declared else max(",;\t|", key=lambda separator: _fit(text, separator)))
@@ -37,7 +37,7 @@ def read(text: str, origin: str) -> list[Component]:
     columns, skipped = _layout(top, origin)
     width = max(columns.values()) + 1
     known = len(top[skipped - 1][1]) if "header" in columns else width
-    component = Component(silent_on=EVENT_LISTS)
+    component = Draft(silent_on=EVENT_LISTS)
     costs: dict[Transition, int] = {}
     for line, cells in chain(top[skipped:], rows):
         if "header" in columns and cells == top[skipped - 1][1]:

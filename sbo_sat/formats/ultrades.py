@@ -1,7 +1,7 @@
 """UltraDES `.xml`, which shares only its extension with Supremica's."""
 
 from sbo_sat.automaton import Transition
-from sbo_sat.formats.component import Component
+from sbo_sat.formats.draft import Draft
 from sbo_sat.formats.xml_tree import Element, declared, refuse_others
 
 _ALLOWED = {
@@ -12,9 +12,9 @@ _ALLOWED = {
 }
 
 
-def read(root: Element) -> list[Component]:
+def read(root: Element) -> list[Draft]:
     refuse_others(root, _ALLOWED)
-    component = Component(root.attributes.get("Name", ""), silent_on=("unobservable",))
+    component = Draft(root.attributes.get("Name", ""), silent_on=("unobservable",))
     events, states = {}, {}
     for element, key, name in declared(root.each("States", "State"), "Id", "Name"):
         states[key] = name

@@ -1,7 +1,7 @@
 """Plain Waters `.wmod`: modules that need no compiler."""
 
 from sbo_sat.automaton import Transition
-from sbo_sat.formats.component import Component
+from sbo_sat.formats.draft import Draft
 from sbo_sat.formats.xml_tree import Element, declared, refuse_others
 from sbo_sat.names import one_of
 
@@ -21,7 +21,7 @@ _ALLOWED = {
 _ACCEPTING, _FORBIDDEN = ":accepting", ":forbidden"
 
 
-def read(root: Element) -> list[Component]:
+def read(root: Element) -> list[Draft]:
     refuse_others(root, _ALLOWED, ignored=("Geometry", "Comment"))
     events: dict[str, Element] = {}
     propositions = {_ACCEPTING, _FORBIDDEN}
@@ -40,8 +40,8 @@ def read(root: Element) -> list[Component]:
     ]
 
 
-def _component(element: Element, events: dict[str, Element], propositions: set[str]) -> Component:
-    component = Component(element.need("Name"), in_system=element.attributes.get("Kind") != "PROPERTY")
+def _component(element: Element, events: dict[str, Element], propositions: set[str]) -> Draft:
+    component = Draft(element.need("Name"), in_system=element.attributes.get("Kind") != "PROPERTY")
     states, event_names = {}, {name: name for name in events}
     for node, name, _ in declared(element.each("Graph", "NodeList", "SimpleNode"), "Name", "Name"):
         states[name] = name

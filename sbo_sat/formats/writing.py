@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from sbo_sat.automaton import EVENT_LISTS, STATE_LISTS, Automaton, Transition
-from sbo_sat.formats.component import warn
+from sbo_sat.formats.draft import warn
 from sbo_sat.names import listed
 
 _TITLES = {

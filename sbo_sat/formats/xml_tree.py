@@ -6,7 +6,7 @@ from typing import NamedTuple, NoReturn
 from xml.parsers import expat
 
 from sbo_sat.errors import InputError
-from sbo_sat.formats.component import MOST_DEPTH, at_line
+from sbo_sat.formats.draft import MOST_DEPTH, at_line
 from sbo_sat.names import unknown
 
 

@@ -12,7 +12,7 @@ MOST_DEPTH = 100  # of nested sections or elements
 
 
 @dataclass
-class Component:
+class Draft:
     name: str = ""
     aliases: list[str] = field(default_factory=list)  # all that `component:state` may call it
     origin: str = ""  # the file
