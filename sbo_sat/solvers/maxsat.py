@@ -12,6 +12,7 @@ from pysat.formula import WCNF
 from sbo_sat.solvers import Clauses, Outcome
 
 _PROPAGATIONS_A_SECOND = 2_000_000
+_LARGEST_BUDGET = 2**31 - 1  # python-sat takes a C long, which has 32 bits on Windows
 
 
 class _Unfinished(Exception):
@@ -63,15 +64,13 @@ class MaxSat:
 
         # RC2 takes an interrupted call for "unsatisfiable" or carries on, so it is never shown one.
         def solve_or_leave(assumptions: Sequence[int] = (), expect_interrupt: bool = True) -> bool:
-            left = self._last_propagation - self._propagations()
-            if self._stopped or left <= 0:
-                raise _Unfinished
-            rc2.oracle.prop_budget(int(min(left, 1 << 60)))
-            rc2.oracle.conf_budget(1 << 60)  # core minimisation sets its own, which would look like a stop
-            satisfiable: bool | None = solve(assumptions=assumptions, expect_interrupt=True)
-            if satisfiable is None:
-                raise _Unfinished
-            return satisfiable
+            while not self._stopped and (left := self._last_propagation - self._propagations()) > 0:
+                rc2.oracle.prop_budget(math.ceil(min(left, _LARGEST_BUDGET)))
+                rc2.oracle.conf_budget(_LARGEST_BUDGET)  # in place of the one that core minimisation sets
+                satisfiable: bool | None = solve(assumptions=assumptions, expect_interrupt=True)
+                if satisfiable is not None:
+                    return satisfiable
+            raise _Unfinished
 
         rc2.oracle.solve_limited = solve_or_leave
         self._rc2, self._added = rc2, 0
