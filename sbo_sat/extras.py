@@ -7,7 +7,7 @@ from sbo_sat.errors import InputError
 
 _EXTRAS = {
     "pygraphviz": ("draw", "pygraphviz>=2"),
-    "matplotlib": ("plot", "matplotlib>=3.8"),
+    "matplotlib": ("plot", "matplotlib>=3.8.4"),
     "distributed": ("cluster", "dask[distributed]"),
 }
 
