@@ -6,16 +6,18 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
+from sbo_sat.components import Component, parts_of
 from sbo_sat.display import Displayed
 from sbo_sat.errors import InputError
 from sbo_sat.graphs import reach
-from sbo_sat.names import as_list, as_name, as_names, one_of, unknown
+from sbo_sat.names import as_list, as_name, as_names, is_whole, one_of, unknown
 
 FORMAT = 1
 STATE_LISTS = ("initial", "secret", "marked")
 EVENT_LISTS = ("unobservable", "uncontrollable")
 _NAME_LISTS = ("states", "events", *STATE_LISTS, *EVENT_LISTS)
-_KEYS = ("format", "name", *_NAME_LISTS, "transitions", "costs")
+COMPLEMENTS = {"observable": "unobservable", "controllable": "uncontrollable"}
+_KEYS = ("format", "name", *_NAME_LISTS, *COMPLEMENTS, "transitions", "costs", "components")
 
 
 class Transition(NamedTuple):
@@ -45,6 +47,7 @@ class Automaton(Displayed):
     events: tuple[str, ...] = ()
     costs: Mapping[Transition, int] = field(default_factory=dict, hash=False)
     name: str = field(default="", compare=False)
+    components: tuple[Component, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         values: dict[str, Any] = {key: frozenset(as_names(getattr(self, key), key)) for key in _NAME_LISTS}
@@ -81,6 +84,9 @@ class Automaton(Displayed):
         data["transitions"] = [list(t) for t in self.transitions]
         if self.costs:
             data["costs"] = [[*t, cost] for t, cost in self.costs.items()]
+        components = self.components[0].components if len(self.components) == 1 else self.components
+        if components:
+            data["components"] = [component.to_dict() for component in components]
         return data
 
     def without(self, disabled: Iterable[Iterable[str]]) -> "Automaton":
@@ -138,6 +144,8 @@ def as_transitions(rows: Any, place: str) -> list[Transition]:
     transitions = []
     new = tuple.__new__  # twice as quick as Transition(...), which shows on large files
     for number, row in enumerate(as_list(rows, place), 1):
+        if not isinstance(row, list | tuple):
+            row = _unpacked(row)
         if not isinstance(row, list | tuple) or len(row) != 3:
             raise InputError(f"{place}, row {number}: expected [source, event, target], not {row!r:.60}")
         source, event, target = row
@@ -145,6 +153,11 @@ def as_transitions(rows: Any, place: str) -> list[Transition]:
             row = [as_name(value, f"{place}, row {number}") for value in row]
         transitions.append(row if type(row) is Transition else new(Transition, row))
     return transitions
+
+
+def _unpacked(row: Any) -> Any:
+    """A row of a NumPy array as a list."""
+    return row.tolist() if hasattr(row, "tolist") else row
 
 
 def fields_from_dict(data: Mapping[str, Any]) -> dict[str, Any]:
@@ -161,17 +174,28 @@ def fields_from_dict(data: Mapping[str, Any]) -> dict[str, Any]:
             raise InputError(f"the required key {key!r} is missing")
     costs: dict[Transition, Any] = {}
     for number, row in enumerate(as_list(data.get("costs", ()), "costs"), 1):
-        place = f"costs, row {number}"
+        place, row = f"costs, row {number}", _unpacked(row)
         if not isinstance(row, list | tuple) or len(row) != 4:
             raise InputError(f"{place}: expected [source, event, target, cost], not {row!r:.60}")
         transition = Transition(*as_names(row[:3], place))
         if costs.setdefault(transition, row[3]) != row[3]:
             raise InputError(f"{place}: {transition} already has the cost {costs[transition]}")
-    return {key: as_names(data.get(key, ()), key) for key in _NAME_LISTS} | {
-        "transitions": as_transitions(data["transitions"], "transitions"),
-        "costs": costs,
-        "name": data.get("name", ""),
-    }
+    values: dict[str, Any] = {key: as_names(data.get(key, ()), key) for key in _NAME_LISTS}
+    values["transitions"] = transitions = as_transitions(data["transitions"], "transitions")
+    for key, opposite in COMPLEMENTS.items():
+        if key in data:
+            if opposite in data:
+                raise InputError(f"give {key!r} or {opposite!r}, not both")
+            events = dict.fromkeys([*values["events"], *(t.event for t in transitions)])
+            named = {one_of(f"{key} event", name, events) for name in as_names(data[key], key)}
+            values[opposite] = [event for event in events if event not in named]
+    components = tuple(map(Component.from_dict, as_list(data.get("components", ()), "components")))
+    if components:
+        for state in dict.fromkeys(
+            [*values["states"], *values["initial"], *(t[end] for t in transitions for end in (0, 2))]
+        ):
+            parts_of(components, state)  # checks its name
+    return values | {"costs": costs, "name": data.get("name", ""), "components": components}
 
 
 def _checked_costs(costs: Mapping[Transition, int], transitions: list[Transition]) -> dict[Transition, int]:
@@ -182,6 +206,14 @@ def _checked_costs(costs: Mapping[Transition, int], transitions: list[Transition
     for transition, cost in checked.items():
         if transition not in known:
             raise InputError(f"costs: the model has no transition {transition}")
-        if type(cost) is not int or cost < 1:
+        if not _is_cost(cost):
             raise InputError(f"costs: the cost of {transition} must be a positive integer, not {cost!r:.20}")
-    return {transition: checked[transition] for transition in sorted(checked) if checked[transition] != 1}
+    return {
+        transition: int(checked[transition]) for transition in sorted(checked) if checked[transition] != 1
+    }
+
+
+def _is_cost(value: object) -> bool:
+    if isinstance(value, float):  # as a spreadsheet or a data frame gives it
+        return 1 <= value < 2**53 and value.is_integer()
+    return is_whole(value) and value >= 1

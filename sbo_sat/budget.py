@@ -8,6 +8,7 @@ from numbers import Real
 from typing import NamedTuple, TypedDict
 
 from sbo_sat.errors import InputError, LimitError
+from sbo_sat.names import is_whole
 
 MAX_NODES = 1_000_000
 MEMORY_LIMIT = 1_500
@@ -47,11 +48,11 @@ class Budget:
         if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
             raise InputError(f"the time limit must be 0 or more seconds, not {time_limit!r}")
         for what, value in (("node", max_nodes), ("memory", memory_limit)):
-            if not isinstance(value, int) or value < 1:
+            if not is_whole(value) or value < 1:
                 raise InputError(f"the {what} limit must be a positive whole number, not {value!r}")
         self.time_limit = math.inf if time_limit is None else time_limit
-        self.max_nodes = max_nodes
-        self.memory_limit = memory_limit
+        self.max_nodes = int(max_nodes)
+        self.memory_limit = int(memory_limit)
         self._deadline = time.monotonic() + self.time_limit
         self._listener = progress
         self._progress = Progress("starting")

@@ -8,7 +8,7 @@ from typing import Any
 
 from sbo_sat.automaton import Automaton
 from sbo_sat.errors import InputError
-from sbo_sat.names import one_of
+from sbo_sat.names import is_whole, one_of
 
 Row = tuple[str, str, str]
 _SHARES = ("nondeterminism", "secret", "initial", "hidden", "controllable", "missing")
@@ -25,10 +25,10 @@ _RANGES: dict[str, tuple[float, float]] = dict.fromkeys(_SHARES, (0, 1)) | {
 def generate(family: str, seed: int = 0, **knobs: float) -> Automaton:
     """A plant of a family. The seed fixes it, and the shares change its flags but not its shape."""
     settings = checked_knobs(family, knobs)
-    if type(seed) is not int or seed < 0:
+    if not is_whole(seed) or seed < 0:
         raise InputError(f"a seed is a whole number of 0 or more, not {seed!r}")
     name = " ".join([family, *(f"{knob}={value}" for knob, value in settings.items()), f"seed={seed}"])
-    return Automaton.from_dict(FAMILIES[family](random.Random(seed), **settings) | {"name": name})
+    return Automaton.from_dict(FAMILIES[family](random.Random(int(seed)), **settings) | {"name": name})
 
 
 def defaults(family: str) -> dict[str, float]:
@@ -43,13 +43,12 @@ def checked_knobs(family: str, knobs: Mapping[str, object]) -> dict[str, float]:
         whole = isinstance(settings[one_of(f"knob of {family}", knob, settings)], int)
         low, high = _RANGES[knob]
         if (
-            isinstance(value, bool)
-            or not isinstance(value, int if whole else int | float)
-            or not low <= value <= high
+            not (is_whole(value) or (isinstance(value, float) and not whole))
+            or not low <= float(value) <= high
         ):
             kind = "a whole number" if whole else "a number"
             raise InputError(f"{knob} must be {kind} from {low:,} to {high:,}, not {value!r}")
-        settings[knob] = value if whole else float(value)
+        settings[knob] = int(value) if whole else float(value)
     if settings.get("density", 0) > settings.get("events", 0):
         raise InputError(f"density ({settings['density']}) cannot exceed events ({settings['events']})")
     return settings

@@ -1,24 +1,45 @@
-"""Matching what people type against the names that exist."""
+"""Checking the names that people give, and listing names for them."""
 
 import difflib
 import re
 from collections.abc import Collection, Iterable
-from fnmatch import fnmatchcase
 from itertools import islice
+from numbers import Integral
+from typing import TypeGuard
 
 from sbo_sat.errors import InputError
 
 _MOST_COMPARED = 20_000
+_NEGATION = re.compile(r"(?:un|non|not|no)[-_ ]?(?=[a-z]{4})")
 
 
 def unknown(what: str, name: object, known: Collection[str]) -> InputError:
     """The error for a name that does not exist, with the nearest one that does."""
     candidates = sorted(islice(known, _MOST_COMPARED))
-    folded = {candidate.casefold(): candidate for candidate in reversed(candidates)}
-    nearest = difflib.get_close_matches(str(name)[:200].casefold(), folded, n=1, cutoff=0.5)
-    if nearest:
-        return InputError(f"unknown {what} {name!r}; did you mean {folded[nearest[0]]!r}?")
+    if (suggestion := nearest(str(name), candidates)) is not None:
+        return InputError(f"unknown {what} {name!r}; did you mean {suggestion!r}?")
     return InputError(f"unknown {what} {name!r}; choose from: {listed(candidates, 12) or 'none'}")
+
+
+def nearest(name: str, candidates: Iterable[str]) -> str | None:
+    """The candidate most like the name. Never its opposite: taking that advice would invert a model."""
+    typed = name[:200].casefold()
+    folded = {candidate.casefold(): candidate for candidate in sorted(candidates, reverse=True)}
+    close = difflib.get_close_matches(typed, folded, n=1, cutoff=0.5)
+    return folded[close[0]] if close and not _opposites(typed, close[0]) else None
+
+
+def _opposites(one: str, other: str) -> bool:
+    """Whether one is the other with a negation in front, typing errors aside."""
+
+    def likeness(first: str, second: str) -> float:
+        return difflib.SequenceMatcher(None, first, second).ratio()
+
+    one, other = one.lstrip("-"), other.lstrip("-")
+    if bool(_NEGATION.match(one)) == bool(_NEGATION.match(other)):
+        return False
+    stems = (_NEGATION.sub("", word, 1) if _NEGATION.match(word) else word for word in (one, other))
+    return likeness(*stems) > likeness(one, other)
 
 
 def one_of(what: str, name: object, known: Collection[str]) -> str:
@@ -27,12 +48,17 @@ def one_of(what: str, name: object, known: Collection[str]) -> str:
     return name
 
 
+def is_whole(value: object) -> TypeGuard[int]:
+    """Whether it is an integer, of Python or of NumPy, and no truth value."""
+    return isinstance(value, Integral) and not isinstance(value, bool)
+
+
 def as_name(value: object, place: str) -> str:
-    if isinstance(value, int) and not isinstance(value, bool):
+    if is_whole(value):
         return str(value)
     if not isinstance(value, str) or not value:
         raise InputError(f"{place}: a name is a non-empty string or an integer, not {value!r:.60}")
-    return value
+    return str(value)
 
 
 def as_list(values: object, place: str) -> Iterable[object]:
@@ -42,38 +68,9 @@ def as_list(values: object, place: str) -> Iterable[object]:
 
 
 def as_names(values: object, place: str) -> list[str]:
-    return [as_name(value, place) for value in as_list(values, place)]
-
-
-def select(
-    what: str,
-    patterns: object,
-    known: Collection[str],
-    qualified: Collection[str] = (),
-    *,
-    strict: bool = True,
-) -> frozenset[str]:
-    """The names meant by patterns: each is a name, or else names and globs between commas.
-
-    A pattern with a colon that fits no `known` name may fit `qualified` ones. If `strict`, each must fit.
-    """
-    pools = dict.fromkeys(known), dict.fromkeys(qualified)
-    chosen: set[str] = set()
-    for pattern in as_list(patterns, what):
-        if pattern == "":  # how a command line says "none"
-            continue
-        text = as_name(pattern, what)
-        exact = any(text in pool for pool in pools)
-        for part in [text] if exact else filter(None, map(str.strip, text.split(","))):
-            usable = pools if ":" in part else pools[:1]
-            if any(part in pool for pool in usable):
-                chosen.add(part)
-                continue
-            matches = next(filter(None, ([n for n in pool if fnmatchcase(n, part)] for pool in usable)), [])
-            if strict and not matches:
-                raise unknown(what, part, usable[-1] or usable[0])
-            chosen.update(matches)
-    return frozenset(chosen)
+    return [
+        value if type(value) is str and value else as_name(value, place) for value in as_list(values, place)
+    ]
 
 
 def in_natural_order(names: Iterable[str]) -> list[str]:

@@ -7,11 +7,10 @@ last layer; K bounds the observations after it.
 
 from dataclasses import dataclass
 from enum import Enum
-from numbers import Integral
 from typing import NamedTuple
 
 from sbo_sat.errors import InputError
-from sbo_sat.names import one_of
+from sbo_sat.names import is_whole, one_of
 
 
 class Among(Enum):
@@ -120,7 +119,7 @@ def ask(name: str, k: int | None) -> Question:
         return Question(notion, None)
     if k is None:
         raise InputError(f"the notion {notion.name} needs K, the number of observations to look back (-k)")
-    if isinstance(k, bool) or not isinstance(k, Integral) or k < 0:
+    if not is_whole(k) or k < 0:
         raise InputError(f"K must be a whole number of 0 or more, not {k!r}")
     return Question(notion, int(k))
 

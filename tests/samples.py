@@ -9,6 +9,7 @@ from oracle import K_NOTIONS
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
+FAULTS = ROOT / "tests/models/faults"
 SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference files in ../shared are absent")
 

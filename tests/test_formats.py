@@ -272,7 +272,7 @@ def test_what_is_written_reads_back_or_its_loss_is_told(tmp_path_factory, form, 
     used = {t.event for t in model.transitions}
     for key in ("initial", "secret", "marked", "unobservable", "uncontrollable"):
         same = getattr(back, key) == getattr(model, key) & (
-            used if form == "fsm" and key[0] == "u" else set(names)
+            used if form.endswith("sv") and key[0] == "u" else set(names)
         )
         assert same or f"the {key} " in told
     assert back.costs == model.costs or "costs" in told

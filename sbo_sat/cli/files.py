@@ -55,8 +55,7 @@ def draw(
     if notion is None:
         if cuts or k is not None:
             raise InputError("--cuts and -k need --notion")
-        with bounds.alarm():
-            model = source.load()
+        model = bounds.within_time(source.load)
     else:
         model = source.load_with_secrets(terminal, bounds)
         verdict = sbo_sat.verify(model, notion, k, search=demands.search, **bounds.limits(terminal))

@@ -1,25 +1,29 @@
 """The groups of options that commands share."""
 
-import signal
+import glob
+import os
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from concurrent.futures import Future, wait
 from dataclasses import dataclass, field, fields
-from typing import Annotated, NoReturn
+from typing import Annotated, TypeVar
 
 from click import get_current_context
 
 from sbo_sat.automaton import Automaton
-from sbo_sat.budget import MAX_NODES, MEMORY_LIMIT, TIME_UP, Budget, Limits
+from sbo_sat.budget import MAX_NODES, MEMORY_LIMIT, Budget, Limits
 from sbo_sat.cli.app import Argument, Option
 from sbo_sat.cli.terminal import Terminal
 from sbo_sat.enforcement.options import Options
-from sbo_sat.errors import InputError, LimitError
-from sbo_sat.formats import load
+from sbo_sat.errors import InputError
+from sbo_sat.formats.loading import Loaded, read_plant
 from sbo_sat.formats.product import MAX_STATES
-from sbo_sat.names import select
+from sbo_sat.vocabulary import Vocabulary
 
+Answer = TypeVar("Answer")
+
+_GRACE_SECONDS = 0.5  # so that a small model is read, and its mistakes are named, under any limit
 _NOTION_HELP = "Such as k-sso, scso, siso or inf-sso; `verify --help` lists all ten."
 Notion = Annotated[str, Option("--notion", "-n", metavar="NAME", help=_NOTION_HELP)]
 AnyNotion = Annotated[str | None, Option("--notion", "-n", metavar="NAME", help=_NOTION_HELP)]
@@ -53,6 +57,8 @@ class Source:
     marked: Annotated[Names, _names("The marked states.")] = None
     unobservable: Annotated[Names, _names("The events that the intruder cannot see; '' for none.")] = None
     uncontrollable: Annotated[Names, _names("The events that cannot be disabled; '' for none.")] = None
+    observable: Annotated[Names, _names("The events that the intruder sees; the rest are hidden.")] = None
+    controllable: Annotated[Names, _names("The events that can be disabled; the rest cannot.")] = None
     components: Annotated[Names, _names("The automata to compose; all by default.", "--component")] = None
     format: Annotated[
         str | None, Option(metavar="NAME", help="Read as json, fsm, gen, xml, wmod, csv or tsv.")
@@ -61,18 +67,29 @@ class Source:
     max_states: Annotated[int, Option(metavar="N", min=1, help="Refuse a larger product.")] = MAX_STATES
 
     def load(self) -> Automaton:
-        return load(
-            *self.models, **{f.name: getattr(self, f.name) for f in fields(self) if f.name != "models"}
-        )
+        return self._read().model
 
     def load_with_secrets(self, terminal: Terminal, bounds: "Bounds") -> Automaton:
-        with bounds.alarm():
-            model = self.load()
-            if not model.secret:
+        def read() -> Automaton:
+            model, has_secrets = self._read()
+            if not has_secrets:
                 raise InputError(f"{', '.join(self.models)}: no secret state; give --secret or --secret-from")
             if model.secret.isdisjoint(model.reachable):
                 terminal.tell("warning: no secret state is reachable, so every notion holds trivially")
-        return model
+            return model
+
+        return bounds.within_time(read)
+
+    def _read(self) -> Loaded:
+        options = {option.name: getattr(self, option.name) for option in fields(self)}
+        return read_plant(map(_expanded, self.models), options)
+
+
+def _expanded(path: str) -> list[str]:
+    """The files that a model path means. Windows shells leave `~` and `*` to the program."""
+    if os.path.exists(path):
+        return [path]
+    return sorted(glob.glob(os.path.expanduser(path))) or [path]
 
 
 @dataclass
@@ -100,25 +117,22 @@ class Bounds:
             progress=terminal.progress,
         )
 
-    @contextmanager
-    def alarm(self) -> Iterator[None]:
-        """Keep the time limit over code that does not look at the clock, where the system allows."""
-        seconds = self.remaining
-        usable = hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
-        if seconds is None or seconds > 1e8 or not usable:
-            yield
-            return
+    def within_time(self, job: Callable[[], Answer]) -> Answer:
+        """Keep the time limit over work that does not look at the clock. A late job is left behind."""
+        if self.remaining is None:
+            return job()
+        future, budget = Future[Answer](), Budget(self.remaining + _GRACE_SECONDS)
 
-        def ring(*_: object) -> NoReturn:
-            raise LimitError(TIME_UP)
+        def work() -> None:
+            try:
+                future.set_result(job())
+            except BaseException as error:
+                future.set_exception(error)
 
-        previous = signal.signal(signal.SIGALRM, ring)
-        signal.setitimer(signal.ITIMER_REAL, seconds + 0.1)
-        try:
-            yield
-        finally:
-            signal.setitimer(signal.ITIMER_REAL, 0)
-            signal.signal(signal.SIGALRM, previous)
+        threading.Thread(target=work, daemon=True).start()
+        while not wait([future], 0.02).done:
+            budget.check()
+        return future.result()
 
 
 Search = Annotated[str, Option(metavar="NAME", help="auto, explicit or pruned.")]
@@ -141,7 +155,11 @@ class Demands:
 
     def options(self, model: Automaton, limits: Limits) -> Options:
         return {
-            "keep": select("state to keep", self.keep or (), model.states),
+            "keep": list(
+                Vocabulary(model.states, model.events, model.components).state_groups(
+                    "state to keep", self.keep or ()
+                )
+            ),
             "keep_secrets": self.keep_secrets,
             "no_deadlock": self.no_deadlock,
             "nonblocking": self.nonblocking,

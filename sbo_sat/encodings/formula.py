@@ -1,9 +1,11 @@
 """A growing weighted formula over a plant's transitions."""
 
 import json
+import warnings
 from collections.abc import Collection, Hashable, Iterable
 
 from sbo_sat.budget import Budget
+from sbo_sat.errors import ModelWarning
 from sbo_sat.search.plant import Plant
 
 Clause = tuple[int, ...]
@@ -57,6 +59,11 @@ class Formula:
     def to_wcnf(self, comments: Iterable[str]) -> str:
         """The formula in the WCNF format of the MaxSAT Evaluations since 2022."""
         model = self.plant.model
+        if sum(self.weights.values()) >= 2**63:
+            message = (
+                "the weights sum to 2^63 or more, which most MaxSAT solvers misread; scale the costs down"
+            )
+            warnings.warn(message, ModelWarning, stacklevel=2)
         lines = [f"c {comment}" for comment in comments]
         for meaning, variable in self._variables.items():
             match meaning:

@@ -11,12 +11,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from sbo_sat.automaton import EVENT_LISTS, STATE_LISTS, Automaton
+from sbo_sat.automaton import COMPLEMENTS, EVENT_LISTS, STATE_LISTS, Automaton
 from sbo_sat.budget import MAX_NODES, MEMORY_LIMIT, Budget
 from sbo_sat.enforcement.options import METHODS, OBJECTIVES
 from sbo_sat.errors import InputError, ModelWarning
 from sbo_sat.files import PathLike, read_text
 from sbo_sat.formats import load
+from sbo_sat.formats.loading import read_plant
 from sbo_sat.formats.registry import READERS, blaming
 from sbo_sat.generators import checked_knobs, defaults
 from sbo_sat.names import one_of
@@ -24,7 +25,7 @@ from sbo_sat.notions import ask, notion_named
 
 _LIMITS = {"time_limit": 60, "max_nodes": MAX_NODES, "memory_limit": MEMORY_LIMIT}
 _KEYS = ("name", "notions", "k", "methods", "objectives", "seeds", *_LIMITS, "generator", "models")
-_LOAD_KEYS = (*STATE_LISTS, *EVENT_LISTS, "secret_from", "components", "encoding", "max_states")
+_LOAD_KEYS = (*STATE_LISTS, *EVENT_LISTS, *COMPLEMENTS, "secret_from", "components", "encoding", "max_states")
 
 
 class Generated(NamedTuple):
@@ -207,7 +208,7 @@ def _folder(data: dict[str, Any], beside: Path) -> ModelFolder:
         digests = {}
         for file in sorted(folder.iterdir()):
             if file.suffix[1:].lower() in READERS and not file.name.startswith("."):
-                if not load(file, **options).secret:
+                if not read_plant([file], options).has_secrets:
                     raise InputError(f"{file}: no secret state; give secret or secret_from")
                 digests[file.name] = hashlib.sha256(file.read_bytes()).hexdigest()
         if not digests:

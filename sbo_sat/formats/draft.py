@@ -3,8 +3,10 @@
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
 from sbo_sat.automaton import Transition
+from sbo_sat.components import Component
 from sbo_sat.errors import InputError, ModelWarning
 
 MOST_STATES = 10_000_000  # that a header or a range may promise
@@ -26,7 +28,13 @@ class Draft:
     unobservable: list[str] = field(default_factory=list)
     uncontrollable: list[str] = field(default_factory=list)
     costs: dict[Transition, int] = field(default_factory=dict)
-    silent_on: tuple[str, ...] = ()  # the event flags that its format cannot state
+    components: tuple[Component, ...] = ()  # if it is a product already
+    silent_on: tuple[str, ...] = ()  # the event flags that its file does not state
+    marked_by_default: bool = False  # its file marks no state, which its format takes to mean all
+    empty_moves: list[str] = field(default_factory=list)  # events that are never seen and never synchronise
+    looks_silent: list[str] = field(default_factory=list)  # events that the file calls epsilon
+    unread: dict[str, str] = field(default_factory=dict)  # lists that an option must give, and why
+    supervisor: bool = False
     in_system: bool = True  # false for a property to check, which joins a product only when chosen
 
     def add_event(self, name: str, *, controllable: bool, observable: bool) -> None:
@@ -49,6 +57,18 @@ class Draft:
         sources, events, targets = ([t[column] for t in self.transitions] for column in range(3))
         self.states = list(dict.fromkeys([*self.states, *self.initial, *sources, *targets]))
         self.events = list(dict.fromkeys([*self.events, *events]))
+
+    def as_component(self, *, alone: bool) -> Component:
+        """What a model remembers of it. One that is `alone` is the model, and repeats nothing."""
+        lists: dict[str, Any] = {
+            key: () if alone else tuple(dict.fromkeys(getattr(self, key)))
+            for key in ("initial", "secret", "marked", "transitions")
+        }
+        aliases = tuple(alias for alias in self.aliases if alias != self.name)
+        states, events = tuple(self.states), tuple(self.events)
+        return Component(
+            self.name, aliases, states, events, components=self.components, file=self.origin, **lists
+        )
 
     def __str__(self) -> str:
         return f"{self.name} in {self.origin}"

@@ -10,8 +10,11 @@ from sbo_sat.formats.draft import MOST_STATES, Draft, at_line, warn, whole_numbe
 from sbo_sat.formats.writing import renamed, warn_of_loss
 from sbo_sat.names import in_natural_order, listed
 
+EMPTY_MOVE = "EMPTY_TRACE"
+_SPARE_EVENTS = "EVENTS"  # the closing section, for events with no transition
 _CONTROLLABLE = {"c": True, "uc": False}
 _OBSERVABLE = {"o": True, "0": True, "uo": False}
+Flags = tuple[bool | None, bool | None]  # controllable and observable; None where a line does not say
 
 
 def read(text: str, origin: str) -> list[Draft]:
@@ -26,9 +29,11 @@ def read(text: str, origin: str) -> list[Draft]:
 
     component = Draft()
     blocks: dict[str, int] = {}
-    flags: dict[str, set[tuple[bool, bool]]] = {}
+    flags: dict[str, set[Flags]] = {}
     probabilities, last_block = False, ""
     for line, fields in rows:
+        if fields == [_SPARE_EVENTS]:
+            break
         count = whole_number(fields[2]) if len(fields) in (3, 4) else None
         if count is None or fields[1] not in ("0", "1") or not fields[0]:
             raise at_line(line, f"expected 'state 0|1 count', not {' '.join(fields)!r:.60}{last_block}")
@@ -39,12 +44,18 @@ def read(text: str, origin: str) -> list[Draft]:
         last_block = f" (line {line} gives the state {state!r} a count of {count})"
         for _ in range(count):
             line, fields = next(rows, (line, []))
-            if (flag := _flags(fields)) is None:
+            if len(fields) < 2 or (flag := _flags(fields[2:])) is None:
                 found = f"{' '.join(fields)!r:.60}" if fields else "the end of the file"
                 raise at_line(line, f"expected 'event target c|uc o|uo', not {found}{last_block}")
             component.transitions.append(Transition(state, intern(fields[0]), intern(fields[1])))
             flags.setdefault(fields[0], set()).add(flag)
             probabilities |= len(fields) == 5
+    for line, fields in rows:
+        if (flag := _flags(fields[1:])) is None:
+            raise at_line(
+                line, f"expected 'event c|uc o|uo' under {_SPARE_EVENTS}, not {' '.join(fields)!r:.60}"
+            )
+        flags.setdefault(fields[0], set()).add(flag)
 
     strays = {t.target for t in component.transitions}.difference(blocks)
     if promised not in (len(blocks), len(blocks) + len(strays)) or initial > max(1, len(blocks)):
@@ -57,10 +68,7 @@ def read(text: str, origin: str) -> list[Draft]:
         )
     if probabilities:
         warn(origin, "the probabilities in the fifth column are ignored")
-    if mixed := [event for event, seen in flags.items() if len(seen) > 1]:
-        warn(origin, f"these events have conflicting flags, and 'uc' and 'uo' win: {listed(mixed)}")
-    for event, seen in flags.items():
-        component.add_event(event, controllable=all(c for c, _ in seen), observable=all(o for _, o in seen))
+    _add_events(component, flags, origin)
     return [component]
 
 
@@ -69,20 +77,37 @@ def write(model: Automaton, origin: str) -> str:
         raise InputError(
             f".fsm holds one initial state, and this plant has {len(model.initial)}; use .json or .gen"
         )
-    if unused := set(model.events).difference(t.event for t in model.transitions):
-        warn(
-            origin,
-            f".fsm cannot hold events with no transition, which a product would block: {listed(unused)}",
-        )
     warn_of_loss(model, origin, ".fsm", "secret", "costs")
+    if EMPTY_MOVE in model.events and EMPTY_MOVE not in model.unobservable:
+        raise InputError(f".fsm takes the event {EMPTY_MOVE} for an empty move, but here it is observable")
     model = renamed(model, origin, ".fsm", re.compile(r"[\x00-\x1f]|^\s|\s$"))
+    flags = {
+        event: ("uc" if event in model.uncontrollable else "c")
+        + ("\tuo" if event in model.unobservable else "\to")
+        for event in model.events
+    }
     lines = [str(len(model.states))]
     for state in [*model.initial, *in_natural_order(set(model.states) - model.initial)]:
         lines += ["", f"{state}\t{int(state in model.marked)}\t{len(model.outgoing(state))}"]
-        for _, event, target in model.outgoing(state):
-            control = "uc" if event in model.uncontrollable else "c"
-            lines.append(f"{event}\t{target}\t{control}\t{'uo' if event in model.unobservable else 'o'}")
+        lines += [f"{event}\t{target}\t{flags[event]}" for _, event, target in model.outgoing(state)]
+    if spare := sorted(set(model.events).difference(t.event for t in model.transitions)):
+        lines += ["", _SPARE_EVENTS, *(f"{event}\t{flags[event]}" for event in spare)]
     return "\n".join(lines) + "\n"
+
+
+def _add_events(component: Draft, flags: dict[str, set[Flags]], origin: str) -> None:
+    said = {
+        event: [{flag[column] for flag in seen} - {None} for column in (0, 1)]
+        for event, seen in flags.items()
+    }
+    if mixed := [event for event, columns in said.items() if max(map(len, columns)) > 1]:
+        warn(origin, f"these events have conflicting flags, and 'uc' and 'uo' win: {listed(mixed)}")
+    for event, (control, sight) in said.items():
+        if event == EMPTY_MOVE:
+            component.empty_moves.append(event)
+            component.add_event(event, controllable=control == {True}, observable=False)
+        else:
+            component.add_event(event, controllable=False not in control, observable=False not in sight)
 
 
 def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
@@ -94,13 +119,17 @@ def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
             )
 
 
-def _flags(fields: list[str]) -> tuple[bool, bool] | None:
-    """Whether a transition line says controllable and observable; None if it is no such line."""
-    match [field.lower() for field in fields[2:]] if len(fields) >= 2 else None:
+def _flags(fields: list[str]) -> Flags | None:
+    """The flags at the end of a line; None if these are no flags."""
+    match [field.lower() for field in fields]:
         case []:
-            return True, True
+            return None, None
+        case [control] if control in _CONTROLLABLE:
+            return _CONTROLLABLE[control], None
         case [sight] if sight in ("o", "uo"):  # a 0 here is the count of the next state's line
-            return True, _OBSERVABLE[sight]
+            return None, _OBSERVABLE[sight]
+        case [sight, control] if sight in ("o", "uo") and control in _CONTROLLABLE:
+            return _CONTROLLABLE[control], _OBSERVABLE[sight]
         case [control, sight] | [control, sight, _] if control in _CONTROLLABLE and sight in _OBSERVABLE:
             return _CONTROLLABLE[control], _OBSERVABLE[sight]
     return None

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from sbo_sat.automaton import Automaton, Transition
+from sbo_sat.automaton import EVENT_LISTS, Automaton, Transition
 from sbo_sat.formats.draft import MOST_STATES, Draft, warn, whole_number
 from sbo_sat.formats.gen_tokens import CLOSE, END, FLAGS, INTEGER, NAME, OPEN, OPTION, Token, Tokens, escaped
 from sbo_sat.formats.writing import renamed, warn_of_loss
@@ -22,6 +22,11 @@ def read(text: str, origin: str) -> list[Draft]:
     component = reader.read(origin)
     if ignored := reader.ignored - _HARMLESS:
         warn(origin, f"only the plain automaton is read, which may allow more; ignored: {listed(ignored)}")
+    if reader.undeclared:
+        warn(
+            origin,
+            f"these states are not declared, and are added as libFAUDES does: {listed(reader.undeclared)}",
+        )
     return [component]
 
 
@@ -51,7 +56,10 @@ def write(model: Automaton, origin: str) -> str:
 class _Reader:
     def __init__(self, tokens: Tokens) -> None:
         self.ignored: set[str] = set()
+        self.undeclared: list[str] = []
         self._tokens = tokens
+        self._flagged = False  # whether any event has a flag
+        self._last_index = 0
         self._flags: dict[str, int] = {}
         self._names: dict[int, str | None] = {}  # by index
         self._indexes: dict[str, int] = {}
@@ -102,12 +110,14 @@ class _Reader:
             if token.kind == OPEN and token.text == "Event":
                 name = self._attribute(token, "name")
                 for child in self._children(token, *_BITS, "Flags"):
+                    self._flagged = True
                     if child.text == "Flags":
                         flags = self._word(child)
                     else:
                         flags = flags | _BITS[child.text] if _is_set(child) else flags & ~_BITS[child.text]
             else:
                 name = self._name(token, "an event")
+                self._flagged |= tokens.next.kind in (FLAGS, OPTION)
                 if tokens.next.kind == FLAGS:
                     flags = int(tokens.next.text, 16)
                 elif tokens.next.kind == OPTION:
@@ -161,7 +171,18 @@ class _Reader:
                 if not new_events:
                     raise tokens.error(event, str(unknown("event", name, self._flags)))
                 self._flags[name] = _OBSERVABLE
+            for end in (source, target) if classic and not new_states else ():
+                self._admit(end)
             self._transitions.append((self._index(source, new_states), name, self._index(target, new_states)))
+
+    def _admit(self, token: Token) -> None:
+        """Declare a state that only a transition names."""
+        if token.kind == INTEGER and int(token.text) not in self._names:
+            self._declare(token, int(token.text), None)
+            self.undeclared.append(token.text)
+        elif token.kind == NAME and token.text not in self._indexes:
+            self._declare(token, self._last_index + 1, self._name(token, "a state"))
+            self.undeclared.append(token.text)
 
     def _references(self, section: Token) -> Iterator[int]:
         while not self._tokens.closes(section):
@@ -182,7 +203,7 @@ class _Reader:
         if section.text not in _BITS:
             self._ignore(section)
             return
-        bit = _BITS[section.text]
+        bit, self._flagged = _BITS[section.text], True
         self._flags = {event: flags & ~bit for event, flags in self._flags.items()}
         while not tokens.closes(section):
             token = tokens.take()
@@ -213,7 +234,7 @@ class _Reader:
             raise self._tokens.error(
                 token, f"the state {name if name in self._indexes else index!r} is declared twice"
             )
-        self._names[index] = name
+        self._names[index], self._last_index = name, max(index, self._last_index)
         if name is not None:
             self._indexes[name] = index
 
@@ -286,6 +307,7 @@ class _Reader:
             ],
             initial=[names[index] for index in self._initial],
             marked=[names[index] for index in self._marked],
+            silent_on=() if self._flagged else EVENT_LISTS,
         )
         for event, flags in self._flags.items():
             component.add_event(

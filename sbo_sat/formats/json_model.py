@@ -48,7 +48,7 @@ def write(model: Automaton, origin: str) -> str:
     encode = json.JSONEncoder(ensure_ascii=False).encode
     entries = []
     for key, value in model.to_dict().items():
-        rows = key in ("transitions", "costs") and value
+        rows = key in ("transitions", "costs", "components") and value
         text = "[\n    " + ",\n    ".join(map(encode, value)) + "\n  ]" if rows else encode(value)
         entries.append(f'  "{key}": {text}')
     return "{\n" + ",\n".join(entries) + "\n}\n"

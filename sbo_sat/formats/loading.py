@@ -1,31 +1,43 @@
-"""From files and flags to one checked plant."""
+"""From files and options to one checked plant."""
 
 import gc
 import os
-import unicodedata
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from pathlib import Path
+from dataclasses import replace
+from typing import Any, NamedTuple
 
-from sbo_sat.automaton import EVENT_LISTS, STATE_LISTS, Automaton
+from sbo_sat.automaton import COMPLEMENTS, EVENT_LISTS, STATE_LISTS, Automaton
 from sbo_sat.errors import InputError
 from sbo_sat.files import PathLike
-from sbo_sat.formats.draft import Draft, warn
+from sbo_sat.formats import doubts
+from sbo_sat.formats.choosing import choose
+from sbo_sat.formats.draft import Draft
 from sbo_sat.formats.product import MAX_STATES, Product
 from sbo_sat.formats.registry import blaming, read_components
-from sbo_sat.names import as_list, listed, one_of, select
+from sbo_sat.names import as_list, one_of
+from sbo_sat.patterns import select
+from sbo_sat.vocabulary import Vocabulary
 
 Names = Iterable[str | int] | None
+Paths = PathLike | Iterable[PathLike]
 SECRET_SOURCES = ("marked", "unmarked", "forbidden")
 
 
+class Loaded(NamedTuple):
+    model: Automaton
+    has_secrets: bool  # true also where they are all outside the reachable part that a product keeps
+
+
 def load(
-    *paths: PathLike | Iterable[PathLike],
+    *paths: Paths,
     secret: Names = None,
     initial: Names = None,
     marked: Names = None,
     unobservable: Names = None,
     uncontrollable: Names = None,
+    observable: Names = None,
+    controllable: Names = None,
     secret_from: str | None = None,
     components: Names = None,
     format: str | None = None,
@@ -37,33 +49,46 @@ def load(
     Each list replaces the file's own. An entry is a name, or names and globs between commas; a state
     may be given as `component:state`. The path "-" is standard input.
     """
-    if secret_from is not None:
-        one_of("source of secrets", secret_from, SECRET_SOURCES)
-        if secret is not None:
-            raise InputError("give --secret or --secret-from, not both")
+    options = dict(locals())
+    return read_plant(options.pop("paths"), options).model
+
+
+def read_plant(paths: Iterable[Paths], options: Mapping[str, Any]) -> Loaded:
+    """As `load`, with its keywords in `options`."""
     files = [one for path in paths for one in ([path] if isinstance(path, str | os.PathLike) else path)]
     if not files:
         raise InputError("no model file was given")
-    lists = zip(
-        (*STATE_LISTS, *EVENT_LISTS), (initial, secret, marked, unobservable, uncontrollable), strict=True
-    )
-    given = {key: list(as_list(names, key)) for key, names in lists if names is not None}
+    given = _given_lists(options)
     with _no_garbage_collection():
-        parts = [part for path in files for part in read_components(path, format, encoding)]
+        form, encoding = options.get("format"), options.get("encoding")
+        parts = [part for path in files for part in read_components(path, form, encoding)]
         title = parts[0].name if len(parts) == 1 else ""
-        with blaming(", ".join(dict.fromkeys(part.origin for part in parts))):
-            parts = _chosen(parts, components)
-            if secret_from:
-                _take_secrets(parts, secret_from)
-            whole = _single(parts[0], given) if len(parts) == 1 else _product(parts, given, max_states)
-            for key in EVENT_LISTS:
-                if key in given:
-                    setattr(whole, key, select(f"{key} event", given[key], whole.events))
+        origin = ", ".join(dict.fromkeys(part.origin for part in parts))
+        with blaming(origin):
+            parts = choose(parts, options.get("components"))
+            _refuse_unread(parts, given)
+            if options.get("secret_from"):
+                _take_secrets(parts, options["secret_from"])
+            whole = _composed(parts, given, options.get("max_states", MAX_STATES))
+            has_secrets = _replace_lists(whole, parts, given)
             if not whole.initial:
                 raise InputError("the model has no initial state; give one with --initial")
-            _warn_of_look_alikes(whole, parts)
-            fields = ("states", "events", "transitions", "costs", *STATE_LISTS, *EVENT_LISTS)
-            return Automaton(name=title, **{key: getattr(whole, key) for key in fields})
+            doubts.warn_of_look_alikes(whole, parts)
+            doubts.warn_of_secrets_everywhere(whole, parts, origin)
+            if given.keys().isdisjoint(("observable", "unobservable")):
+                doubts.warn_of_silent_looks(whole, parts, origin)
+            fields = ("states", "events", "transitions", "costs", "components", *STATE_LISTS, *EVENT_LISTS)
+            return Loaded(Automaton(name=title, **{key: getattr(whole, key) for key in fields}), has_secrets)
+
+
+def _given_lists(options: Mapping[str, Any]) -> dict[str, list[object]]:
+    if options.get("secret_from") is not None:
+        one_of("source of secrets", options["secret_from"], SECRET_SOURCES)
+    for one, other in (("secret", "secret_from"), *COMPLEMENTS.items()):
+        if options.get(one) is not None and options.get(other) is not None:
+            raise InputError(f"give --{one} or --{other.replace('_', '-')}, not both")
+    keys = (*STATE_LISTS, *EVENT_LISTS, *COMPLEMENTS)
+    return {key: list(as_list(options[key], key)) for key in keys if options.get(key) is not None}
 
 
 @contextmanager
@@ -78,106 +103,69 @@ def _no_garbage_collection() -> Iterator[None]:
             gc.enable()
 
 
-def _warn_of_look_alikes(whole: Draft, parts: list[Draft]) -> None:
-    """One name typed in two ways makes two states or events, which can change a verdict."""
-    for noun, origin, names in [("events", parts[0].origin, whole.events)] + [
-        ("states", part.origin, part.states) for part in parts
-    ]:
-        first: dict[str, str] = {}
-        pairs = [
-            f"{seen!a} and {name!a}"
-            for name in names
-            if (seen := first.setdefault(_look(name), name)) != name
-        ]
-        if pairs:
-            warn(origin, f"these {noun} look alike but are distinct: {listed(pairs, 3)}")
+def _replaced(given: Mapping[str, object]) -> set[str]:
+    return {COMPLEMENTS.get(key, key) for key in given}
 
 
-def _look(name: str) -> str:
-    """Single letters keep their case: a and A are commonly two events."""
-    plain = unicodedata.normalize("NFKC", name).strip().removesuffix(".")
-    return plain.casefold() if len(plain) > 1 else plain
-
-
-def _chosen(parts: list[Draft], patterns: Names) -> list[Draft]:
-    """Name each component: after its file if it is alone in it, and else as the file does."""
-    named: dict[str, Draft] = {}
+def _refuse_unread(parts: list[Draft], given: Mapping[str, object]) -> None:
     for part in parts:
-        alone = sum(other.origin == part.origin for other in parts) == 1
-        part.aliases = [name for name in (part.name, Path(part.origin).stem * alone) if name]
-        stem = part.name = (part.aliases[-1] if part.aliases else "") or Path(part.origin).stem
-        for number in range(2, len(named) + 2):
-            part.name = f"{stem}_{number}" if part.name in named else part.name
-        named[part.name] = part
-    for part in parts:  # another name counts only where it is nobody else's
-        others = [other for other in parts if other is not part]
-        unique = [name for name in part.aliases if not any(name in (o.name, *o.aliases) for o in others)]
-        named |= dict.fromkeys(unique, part)
-    for part in parts:
-        part.aliases = [name for name, owner in named.items() if owner is part]
-    if patterns is not None:
-        wanted = select("component", patterns, named)
-        chosen = [part for part in parts if wanted.intersection(part.aliases)]
-    else:
-        chosen = [part for part in parts if part.in_system]
-        if left_out := [part for part in parts if not part.in_system]:
-            warn(
-                left_out[0].origin, f"properties are no part of the plant: {listed(p.name for p in left_out)}"
-            )
-    if not chosen:
-        raise InputError(f"no component is chosen; choose with --component from: {listed(named)}")
-    return chosen
+        for key, why in part.unread.items():
+            if key not in _replaced(given):
+                raise InputError(f"{why}; give the list with --{key}")
 
 
 def _take_secrets(parts: list[Draft], source: str) -> None:
+    """A component that marks nothing has no say: else every state of the product would be secret."""
     for part in parts:
-        marked = set(part.marked)
-        unmarked = [state for state in part.states if state not in marked]
-        part.secret = {"marked": part.marked, "unmarked": unmarked, "forbidden": part.forbidden}[source]
+        marked = set() if part.marked_by_default else set(part.marked)
+        if source == "unmarked":
+            has_say = bool(marked) or (len(parts) == 1 and not part.marked_by_default)
+            part.secret = [state for state in part.states if has_say and state not in marked]
+        else:
+            part.secret = part.forbidden if source == "forbidden" else [x for x in part.states if x in marked]
     if not any(part.secret for part in parts):
-        raise InputError(f"no state is {source}, so there would be no secret state")
+        finding = (
+            "no state is forbidden"
+            if source == "forbidden"
+            else f"no state is {source} (a component that marks none has no say)"
+        )
+        raise InputError(f"{finding}, so there would be no secret state")
 
 
-def _single(part: Draft, given: dict[str, list[object]]) -> Draft:
-    for key in STATE_LISTS:
-        if key in given:
-            whole, (own,) = _states(key, given[key], part.states, [part])
-            setattr(part, key, whole | own)
-    return part
-
-
-def _product(parts: list[Draft], given: dict[str, list[object]], max_states: int) -> Draft:
-    if "initial" in given:
-        for part, own in zip(
-            parts, _states("initial", given["initial"], (), parts, strict=False)[1], strict=True
-        ):
-            part.initial = list(own) or part.initial
-    product = Product(parts, max_states)
-    whole = product.build(replaced=given)
-    for key in STATE_LISTS:
-        if key in given:
-            names, own_states = _states(key, given[key], whole.states, parts)
-            if key != "initial":
-                setattr(whole, key, names.union(product.having(any, own_states)))
-            elif names:
-                whole.initial = list(names)
+def _composed(parts: list[Draft], given: Mapping[str, list[object]], max_states: int) -> Draft:
+    if len(parts) == 1:
+        return replace(parts[0], components=(parts[0].as_component(alone=True),))
+    for part in parts if "initial" in given else ():
+        own = {f"{alias}:{state}": state for alias in part.aliases for state in part.states}
+        starts = select("initial state", given["initial"], (), own, strict=False)
+        part.initial = [own[name] for name in sorted(starts) if name in own] or part.initial
+    whole = Product(parts, max_states).build(_replaced(given))
+    whole.components = tuple(part.as_component(alone=False) for part in parts)
     return whole
 
 
-def _states(
-    key: str, patterns: list[object], whole: Collection[str], parts: list[Draft], strict: bool = True
-) -> tuple[set[str], list[set[str]]]:
-    """The states that patterns choose in the whole plant, and as `component:state` in each component."""
-    names = dict.fromkeys(whole)
-    prefixed = any(":" in str(pattern) for pattern in patterns)
-    qualified = {
-        f"{alias}:{state}": (number, state)
-        for number, part in enumerate(parts if prefixed else ())
-        for alias in part.aliases
-        for state in part.states
-    }
-    own: list[set[str]] = [set() for _ in parts]
-    chosen = select(f"{key} state", patterns, names, qualified, strict=strict)
-    for name in chosen.difference(names):
-        own[qualified[name][0]].add(qualified[name][1])
-    return set(chosen.intersection(names)), own
+def _replace_lists(whole: Draft, parts: list[Draft], given: Mapping[str, list[object]]) -> bool:
+    """Put the given lists in place of the files' own, and return whether any secret was named."""
+    has_secrets = any(part.secret for part in parts)
+    if not given:
+        return has_secrets
+    vocabulary = Vocabulary(whole.states, whole.events, whole.components)
+    for key, patterns in given.items():
+        if key in STATE_LISTS:
+            groups = vocabulary.state_groups(f"{key} state", patterns)
+            has_secrets = bool(groups) if key == "secret" else has_secrets
+            if (
+                key == "initial" and len(parts) > 1
+            ):  # `component:state` has already moved that component's start
+                moved = {
+                    f"{alias}:{state}" for part in parts for alias in part.aliases for state in part.initial
+                }
+                if not (groups := {name: states for name, states in groups.items() if name not in moved}):
+                    continue
+            setattr(whole, key, sorted(frozenset[str]().union(*groups.values())))
+        else:
+            events = vocabulary.events(f"{key} event", patterns)
+            flagged = set(whole.events) - events if key in COMPLEMENTS else events
+            setattr(whole, COMPLEMENTS.get(key, key), sorted(flagged))
+    whole.unobservable = [*whole.unobservable, *(event for part in parts for event in part.empty_moves)]
+    return has_secrets

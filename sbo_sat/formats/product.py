@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Collection, Sequence
 
 from sbo_sat.automaton import EVENT_LISTS, Transition
+from sbo_sat.components import spelt
 from sbo_sat.errors import InputError
 from sbo_sat.formats.draft import Draft
 from sbo_sat.names import in_natural_order
@@ -22,8 +23,7 @@ class Product:
         self.names: dict[Parts, str] = {}
         self._max_states = max_states
         self._order: list[Parts] = []
-        # Where names hold a `|` themselves, brackets and escapes keep the product's names distinct.
-        self._labels = [{state: _label(state) for state in component.states} for component in components]
+        self._labels = [{state: spelt(state) for state in component.states} for component in components]
 
     def build(self, replaced: Collection[str]) -> Draft:
         """The product. Components must agree on the event flags that are not `replaced` afterwards."""
@@ -32,9 +32,14 @@ class Product:
         owners: dict[str, list[int]] = {}
         moves: list[dict[str, dict[str, list[str]]]] = [{} for _ in components]
         for number, component in enumerate(components):
+            if not component.states:
+                raise InputError(
+                    f"{component} has no state; leave it out by naming the others with --component"
+                )
             if not component.initial:
                 raise InputError(
-                    f"{component} has no initial state; give one with --initial {component.name}:STATE"
+                    f"{component} has no initial state; give one with --initial {component.name}:STATE, "
+                    "or leave it out by naming the others with --component"
                 )
             for event in component.events:
                 owners.setdefault(event, []).append(number)
@@ -95,7 +100,7 @@ class Product:
         said: dict[str, tuple[bool, Draft]] = {}
         for component in self.components:
             flagged = set(getattr(component, key))
-            for event in () if key in component.silent_on else component.events:
+            for event in component.empty_moves if key in component.silent_on else component.events:
                 flag, other = said.setdefault(event, (event in flagged, component))
                 if flag != (event in flagged):
                     first, second = (other, component) if flag else (component, other)
@@ -103,10 +108,6 @@ class Product:
                         f"the event {event!r} is {key} for {first}, but {key[2:]} for {second}; "
                         f"settle it with --{key}"
                     )
-        return [event for event, (flag, _) in said.items() if flag]
-
-
-def _label(state: str) -> str:
-    if "|" not in state and not state.startswith("("):
-        return state
-    return "(" + state.replace("\\", "\\\\").replace(")", "\\)") + ")"
+        # Where no file states an event's flag, the formats' defaults hold.
+        by_default = [event for part in self.components for event in getattr(part, key) if event not in said]
+        return [event for event, (flag, _) in said.items() if flag] + by_default

@@ -57,11 +57,14 @@ def _quoted(name: str) -> str:
 def _component(automaton: Element) -> Draft:
     kind = automaton.attributes.get("type", "")
     component = Draft(automaton.attributes.get("name", ""), in_system=kind.lower() != "property")
+    component.supervisor = kind.lower() == "supervisor"
     events, states = {}, {}
     for element, key, name in declared(automaton.each("Events", "Event"), "id", "label"):
         if not element.flag("prioritized", True):
             raise element.error(f'the event {name!r} has prioritized="false", which is not supported')
         events[key] = element.need("label")
+        if element.flag("epsilon", False):
+            component.looks_silent.append(name)
         component.add_event(
             name, controllable=element.flag("controllable", True), observable=element.flag("observable", True)
         )

@@ -42,6 +42,7 @@ def read(root: Element) -> list[Draft]:
 
 def _component(element: Element, events: dict[str, Element], propositions: set[str]) -> Draft:
     component = Draft(element.need("Name"), in_system=element.attributes.get("Kind") != "PROPERTY")
+    component.supervisor = element.attributes.get("Kind") == "SUPERVISOR"
     states, event_names = {}, {name: name for name in events}
     for node, name, _ in declared(element.each("Graph", "NodeList", "SimpleNode"), "Name", "Name"):
         states[name] = name
@@ -61,7 +62,7 @@ def _component(element: Element, events: dict[str, Element], propositions: set[s
 
     blocked = list(element.each("Graph", "LabelBlock", "SimpleIdentifier"))
     if not component.marked and all(label.need("Name") != _ACCEPTING for label in blocked):
-        component.marked = list(states)
+        component.marked, component.marked_by_default = list(states), True
     alphabet = [
         label.look_up("Name", "event", event_names)
         for label in blocked

@@ -1,5 +1,6 @@
 """XML as a small tree that knows its lines. No entity is ever expanded and nothing is fetched."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 from sys import intern
 from typing import NamedTuple, NoReturn
@@ -8,6 +9,11 @@ from xml.parsers import expat
 from sbo_sat.errors import InputError
 from sbo_sat.formats.draft import MOST_DEPTH, at_line
 from sbo_sat.names import unknown
+
+_ENTITY = re.compile(
+    r"<!--.*?-->|<!\[CDATA\[.*?\]\]>|<\?.*?\?>|<!DOCTYPE[^>]*>|&(?!(?:amp|lt|gt|quot|apos);)([^\s#;&<]++);",
+    re.DOTALL,
+)
 
 
 class Element(NamedTuple):
@@ -54,9 +60,7 @@ def parse(text: str) -> Element:
         stack.append(element)
 
     def refuse_entity(name: str, *_: object) -> NoReturn:
-        raise at_line(
-            parser.CurrentLineNumber, f"the XML entity {name!r} is refused: entities are never expanded"
-        )
+        raise _entity_error(parser.CurrentLineNumber, name)
 
     parser.StartElementHandler, parser.EndElementHandler = start, lambda _: stack.pop()
     parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
@@ -65,7 +69,15 @@ def parse(text: str) -> Element:
         parser.Parse(_declaration_first(text, body) if body.startswith("<?xml") else text, True)
     except expat.ExpatError as error:
         raise at_line(error.lineno, f"not valid XML: {expat.ErrorString(error.code)}") from None
+    if "<!DOCTYPE" in text:  # with one, expat drops an unknown entity from an attribute and says nothing
+        for match in _ENTITY.finditer(text):
+            if match[1]:
+                raise _entity_error(text.count("\n", 0, match.start()) + 1, match[1])
     return stack[0].children[0]
+
+
+def _entity_error(line: int, name: str) -> InputError:
+    return at_line(line, f"the XML entity {name!r} is refused: entities are never expanded")
 
 
 def refuse_others(

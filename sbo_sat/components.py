@@ -1,0 +1,101 @@
+"""The components that a plant was composed of, and how its state names are made of theirs."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from sbo_sat.errors import InputError
+from sbo_sat.names import as_list, as_name, as_names, one_of
+
+_NAME_LISTS = ("aliases", "states", "events", "initial", "secret", "marked")
+_PART = re.compile(r"\(((?:[^\\)]|\\.)*)\)(?:\||\Z)|([^|]*)(?:\||\Z)", re.DOTALL)
+_MOST_DEPTH = 50
+
+
+@dataclass(frozen=True)
+class Component:
+    """One automaton, or one variable, of a synchronous product.
+
+    A component that was itself a product has `components` of its own. A plant that is a single component
+    does not repeat its transitions here.
+    """
+
+    name: str
+    aliases: tuple[str, ...] = ()  # its other names
+    states: tuple[str, ...] = ()
+    events: tuple[str, ...] = ()
+    initial: tuple[str, ...] = ()
+    secret: tuple[str, ...] = ()
+    marked: tuple[str, ...] = ()
+    transitions: tuple[tuple[str, str, str], ...] = ()
+    components: tuple["Component", ...] = ()
+    variable: bool = False
+    file: str = field(default="", compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        data: dict[str, Any] = {key: list(getattr(self, key)) for key in _NAME_LISTS}
+        data["transitions"] = [list(transition) for transition in self.transitions]
+        data["components"] = [component.to_dict() for component in self.components]
+        data["variable"] = self.variable
+        return {"name": self.name} | {key: value for key, value in data.items() if value}
+
+    @classmethod
+    def from_dict(cls, data: object, depth: int = 0) -> "Component":
+        if not isinstance(data, Mapping) or "name" not in data or depth > _MOST_DEPTH:
+            raise InputError(f"components: expected an object with a 'name', not {data!r:.60}")
+        place = f"component {as_name(data['name'], 'components')!r}"
+        for key in data:
+            one_of(f"key of {place}", key, ("name", *_NAME_LISTS, "transitions", "components", "variable"))
+        rows = [as_names(row, place) for row in as_list(data.get("transitions", ()), place)]
+        if any(len(row) != 3 for row in rows):
+            raise InputError(f"{place}: a transition is [source, event, target]")
+        lists: dict[str, Any] = {key: tuple(as_names(data.get(key, ()), place)) for key in _NAME_LISTS}
+        return cls(
+            str(data["name"]),
+            transitions=tuple((source, event, target) for source, event, target in rows),
+            components=tuple(
+                cls.from_dict(one, depth + 1) for one in as_list(data.get("components", ()), place)
+            ),
+            variable=bool(data.get("variable")),
+            **lists,
+        )
+
+
+def spelt(part: str) -> str:
+    """A part as it stands in a product state's name. Brackets keep names that hold a `|` distinct."""
+    if "|" not in part and not part.startswith("("):
+        return part
+    return "(" + part.replace("\\", "\\\\").replace(")", "\\)") + ")"
+
+
+def split(state: str, count: int) -> list[str]:
+    """The parts in the name of a state of `count` components."""
+    if count == 1:
+        return [state]
+    if "(" not in state:
+        return state.split("|")
+    found = [match for match in _PART.finditer(state) if match[0]]
+    return [match[2] if match[1] is None else re.sub(r"\\(.)", r"\1", match[1]) for match in found]
+
+
+def walk(components: Sequence[Component]) -> Iterator[Component]:
+    """The components, each followed by its own."""
+    for component in components:
+        yield component
+        yield from walk(component.components)
+
+
+def parts_of(components: Sequence[Component], state: str) -> list[str]:
+    """Where each component of `walk` is while the plant is in this state."""
+    own = split(state, len(components))
+    if len(own) != len(components):
+        raise InputError(
+            f"the state {state!r} does not have one part for each of {len(components)} components"
+        )
+    parts = []
+    for component, part in zip(components, own, strict=True):
+        parts.append(part)
+        if component.components:
+            parts += parts_of(component.components, part)
+    return parts

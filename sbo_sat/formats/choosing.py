@@ -1,0 +1,57 @@
+"""Gives the automata of some files their names, and chooses those that make up the plant."""
+
+from pathlib import Path
+
+from sbo_sat.automaton import EVENT_LISTS
+from sbo_sat.errors import InputError
+from sbo_sat.formats.doubts import warn_of_stored_supervisors
+from sbo_sat.formats.draft import Draft, warn
+from sbo_sat.names import listed
+from sbo_sat.patterns import select
+
+
+def choose(parts: list[Draft], patterns: object) -> list[Draft]:
+    """Name each component: after its file if it is alone in it, and else as the file does."""
+    named: dict[str, Draft] = {}
+    for part in parts:
+        alone = sum(other.origin == part.origin for other in parts) == 1
+        part.aliases = [name for name in (part.name, Path(part.origin).stem * alone) if name]
+        stem = part.name = (part.aliases[-1] if part.aliases else "") or Path(part.origin).stem
+        for number in range(2, len(named) + 2):
+            part.name = f"{stem}_{number}" if part.name in named else part.name
+        named[part.name] = part
+    for part in parts:  # another name counts only where it is nobody else's
+        others = [other for other in parts if other is not part]
+        unique = [name for name in part.aliases if not any(name in (o.name, *o.aliases) for o in others)]
+        named |= dict.fromkeys(unique, part)
+    for part in parts:
+        part.aliases = [name for name, owner in named.items() if owner is part]
+    if patterns is not None:
+        wanted = select("component", patterns, named)
+        chosen = [part for part in parts if wanted.intersection(part.aliases)]
+    else:
+        chosen = [part for part in parts if part.in_system]
+        if left_out := [part for part in parts if not part.in_system]:
+            warn(
+                left_out[0].origin, f"properties are no part of the plant: {listed(p.name for p in left_out)}"
+            )
+        warn_of_stored_supervisors(chosen)
+    if not chosen:
+        raise InputError(f"no component is chosen; choose with --component from: {listed(named)}")
+    _part_empty_moves(chosen)
+    return chosen
+
+
+def _part_empty_moves(parts: list[Draft]) -> None:
+    """An empty move is one component's own, so where others have an event of that name it gets a new one."""
+    shared = [
+        (part, event)
+        for part in parts
+        for event in part.empty_moves
+        if sum(event in p.events for p in parts) > 1
+    ]
+    for part, old in shared:
+        new = f"{old}.{part.name}"
+        for key in ("events", "empty_moves", *EVENT_LISTS):
+            setattr(part, key, [new if event == old else event for event in getattr(part, key)])
+        part.transitions = [t._replace(event=new) if t.event == old else t for t in part.transitions]

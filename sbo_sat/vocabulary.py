@@ -1,0 +1,78 @@
+"""The ways to name a plant's states and events: as they are, by glob, or through its components."""
+
+from collections.abc import Collection, Sequence
+from functools import cached_property
+
+from sbo_sat.components import Component, parts_of, split, walk
+from sbo_sat.names import as_list
+from sbo_sat.patterns import select
+
+
+class Vocabulary:
+    def __init__(
+        self, states: Collection[str], events: Collection[str], components: Sequence[Component]
+    ) -> None:
+        self._states, self._events = dict.fromkeys(states), events
+        self._top, self._components = components, list(walk(components))
+
+    def state_groups(self, what: str, patterns: object) -> dict[str, frozenset[str]]:
+        """Each name that the patterns mean, with its states.
+
+        `component:state` is all the states with that part, and `a:x&b:y` those with both. A product has
+        only its reachable states, so a group can be empty.
+        """
+        patterns = list(as_list(patterns, what))
+        unreached = [name for name in patterns if isinstance(name, str) and self._is_unreached(name)]
+        qualified = self._parts if any(":" in str(pattern) for pattern in patterns) else {}
+        chosen = select(what, patterns, [*self._states, *unreached], qualified)
+        return {
+            name: frozenset() if name in unreached else self._group(what, name) for name in sorted(chosen)
+        }
+
+    def states(self, what: str, patterns: object) -> frozenset[str]:
+        return frozenset[str]().union(*self.state_groups(what, patterns).values())
+
+    def events(self, what: str, patterns: object) -> frozenset[str]:
+        """`component:event` is that event, so `component:*` is all the events of a component."""
+        qualified = {
+            f"{name}:{event}": event
+            for component in self._components
+            for name in (component.name, *component.aliases)
+            for event in component.events
+        }
+        known = set(self._events)
+        chosen = select(what, patterns, self._events, qualified)
+        return frozenset(name if name in known else qualified.get(name, name) for name in chosen) & known
+
+    def _is_unreached(self, name: str) -> bool:
+        """Whether it names a combination of parts that the product never gets to."""
+        if name in self._states or len(self._top) < 2:
+            return False
+        parts = split(name, len(self._top))
+        return len(parts) == len(self._top) and all(
+            part in component.states for part, component in zip(parts, self._top, strict=True)
+        )
+
+    def _group(self, what: str, name: str) -> frozenset[str]:
+        if name in self._states:
+            return frozenset([name])
+        if name in self._parts:
+            return frozenset(self._having.get(self._parts[name], ()))
+        return frozenset.intersection(*(self.states(what, [one.strip()]) for one in name.split("&")))
+
+    @cached_property
+    def _parts(self) -> dict[str, tuple[int, str]]:
+        return {
+            f"{name}:{state}": (number, state)
+            for number, component in enumerate(self._components)
+            for name in (component.name, *component.aliases)
+            for state in component.states
+        }
+
+    @cached_property
+    def _having(self) -> dict[tuple[int, str], list[str]]:
+        having: dict[tuple[int, str], list[str]] = {}
+        for state in self._states:
+            for part in enumerate(parts_of(self._top, state)):
+                having.setdefault(part, []).append(state)
+        return having
