@@ -2,7 +2,6 @@ import csv
 import json
 import os
 import shutil
-import signal
 import socket
 import subprocess
 import sys
@@ -12,6 +11,7 @@ from dataclasses import replace
 import oracle
 import psutil
 import pytest
+from distributed import Client
 from running import COMMAND, sbo
 from samples import EXAMPLES, ROOT
 
@@ -96,32 +96,53 @@ def test_killed_and_resumed_on_several_processes(study, tmp_path, reference):
     assert rows(out) == reference
 
 
-def test_dask_gives_the_same_rows_although_a_worker_is_killed(study, tmp_path, reference):
+@pytest.fixture
+def cluster(tmp_path):
+    """The address of a scheduler of our own, and its processes, to which a test may add workers."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    address, common = f"tcp://127.0.0.1:{port}", ["--host", "127.0.0.1", "--no-dashboard"]
-    dask = [sys.executable, "-m", "dask"]
-    commands = [[*dask, "scheduler", "--port", str(port), *common, "--dashboard-address", "127.0.0.1:0"]]
-    commands += [[*dask, "worker", address, "--nthreads", "1", "--no-nanny", *common]] * 2
-    cluster = [subprocess.Popen(command, stderr=subprocess.DEVNULL, cwd=tmp_path) for command in commands]
-    try:
-        from distributed import Client
+    address, members = f"tcp://127.0.0.1:{port}", []
 
+    def start(*arguments):
+        command = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1", "--no-dashboard"]
+        members.append(subprocess.Popen(command, stderr=subprocess.DEVNULL, cwd=tmp_path))
+
+    start("scheduler", "--port", str(port), "--dashboard-address", "127.0.0.1:0")
+    try:
         with Client(address, timeout=90) as client:
-            client.wait_for_workers(2, timeout=90)
-        run_study(
-            study,
-            tmp_path / "out",
-            scheduler=address,
-            progress=lambda done, _: done == 50 and cluster[1].kill(),
-        )
-        assert cluster[1].wait() == -signal.SIGKILL
+            yield client, members, lambda: start("worker", address, "--nthreads", "1", "--no-nanny")
     finally:
-        for member in cluster:
+        for member in members:
             member.kill()
             member.wait()
+
+
+def test_dask_gives_the_same_rows_although_a_worker_is_killed(study, tmp_path, reference, cluster):
+    client, members, add_worker = cluster
+    add_worker()
+    add_worker()
+    client.wait_for_workers(2, timeout=90)
+    run_study(
+        study,
+        tmp_path / "out",
+        scheduler=client.scheduler.address,
+        progress=lambda done, _: done == 50 and members[1].kill(),
+    )
+    assert members[1].wait() != 0
     assert rows(tmp_path / "out") == reference
+
+
+def test_a_scheduler_with_no_worker_is_named_and_losing_it_shows_no_traceback(study, tmp_path, cluster):
+    client, members, _ = cluster
+    command = [*COMMAND, "experiment", study, "-o", tmp_path / "out", "--scheduler", client.scheduler.address]
+    client.close()
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as running:
+        assert "waiting for a worker" in running.stderr.readline()
+        members[0].kill()
+        rest = running.stderr.read()
+    assert running.returncode == 3
+    assert "was lost" in rest and "Traceback" not in rest
 
 
 class Fatal(dict):

@@ -3,24 +3,22 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import closing
 from typing import Any, Protocol
 
-from sbo_sat.errors import InputError, LimitError
+from sbo_sat.errors import InputError
+from sbo_sat.experiments.cluster import Cluster
 from sbo_sat.experiments.study import Run
-from sbo_sat.experiments.worker import Finished, crashed, execute
-from sbo_sat.extras import require
+from sbo_sat.experiments.worker import Finished, WorkerDied, crashed, execute
 
 _AHEAD = 64  # runs in flight for each worker: enough to get past a slow one, and a bound on memory
-
-
-class WorkerDied(Exception):
-    pass
+_MOST_ON_WINDOWS = 61  # processes that one pool can wait for there
 
 
 class Pool(Protocol):
@@ -43,7 +41,7 @@ def execute_all(
         yield from map(execute, runs)
         return
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    pool: Pool = _Cluster(scheduler) if scheduler else _Processes(workers or cores)
+    pool: Pool = Cluster(scheduler) if scheduler else _Processes(workers or cores)
     with closing(pool):
         yield from _in_order(pool, runs)
 
@@ -74,21 +72,23 @@ def _in_order(pool: Pool, runs: Iterator[Run]) -> Iterator[Finished]:
 
 class _Processes:
     def __init__(self, size: int) -> None:
-        self.size = size
+        self.size = min(size, _MOST_ON_WINDOWS) if sys.platform == "win32" else size
         self._pool = self._open()
 
     def submit(self, run: Run) -> Callable[[], Finished]:
-        def wait() -> Finished:
+        def outcome() -> Finished:
             try:
-                return future.result()
+                finished: Finished = _result(future)
             except BrokenProcessPool:
                 raise WorkerDied from None
+
+            return finished
 
         try:
             future = self._pool.submit(execute, run)
         except BrokenProcessPool:
             raise WorkerDied from None
-        return wait
+        return outcome
 
     def restart(self) -> None:
         self.close()
@@ -103,12 +103,19 @@ class _Processes:
         self._watched, self._lifeline = context.Pipe(duplex=False)
         pool = ProcessPoolExecutor(self.size, context, _die_with_lifeline, (self._watched,))
         try:
-            pool.submit(int).result()
+            _result(pool.submit(int))
         except BrokenProcessPool:  # or every run would be recorded as a crash
             raise InputError(
                 'worker processes do not start; a script needs `if __name__ == "__main__":`'
             ) from None
         return pool
+
+
+def _result(future: Future[Any]) -> Any:
+    """Wait in short steps: on Windows, Ctrl-C does not interrupt a wait that has no time-out."""
+    while not wait([future], 0.1).done:
+        pass
+    return future.result(0)
 
 
 def _die_with_lifeline(lifeline: Any) -> None:
@@ -122,34 +129,3 @@ def _die_with_lifeline(lifeline: Any) -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
-
-
-class _Cluster:
-    def __init__(self, address: str) -> None:
-        self._distributed = require("distributed", "--scheduler")
-        try:
-            self._client = self._distributed.Client(address, timeout=10, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
-        self.size = max(2, sum(self._client.nthreads().values()))
-
-    def submit(self, run: Run) -> Callable[[], Finished]:
-        # Dask looks inside tuples for tasks of its own, so the run travels in a closure.
-        future = self._client.submit(lambda: execute(run), key=f"sbo-sat-{run.number}-{os.urandom(8).hex()}")
-
-        def wait() -> Finished:
-            try:
-                finished: Finished = future.result()
-            except self._distributed.KilledWorker:
-                raise WorkerDied from None
-            except Exception as error:
-                raise LimitError(f"the cluster failed ({error!r}); run the same command to resume") from None
-            return finished
-
-        return wait
-
-    def restart(self) -> None:
-        """Nothing to do: Dask cancels a task once nothing refers to it."""
-
-    def close(self) -> None:
-        self._client.close()

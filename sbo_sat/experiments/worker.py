@@ -18,6 +18,10 @@ from sbo_sat.version import __version__
 Row = dict[str, object]
 
 
+class WorkerDied(Exception):
+    """The process that had a run ended before it answered."""
+
+
 class Finished(NamedTuple):
     row: Row
     witness: Automaton | None = None  # a small plant on which greedy wrongly gives up
