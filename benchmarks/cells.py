@@ -1,6 +1,5 @@
 """One measurement each. Imports and compilation come before the clock starts."""
 
-import resource
 import sys
 import time
 from pathlib import Path
@@ -90,6 +89,11 @@ def load_and_verify(path: Path, notion: str, k: int | None) -> Cell:
 
 
 def _peak() -> int:
+    """The peak memory in MB; 0 on Windows, where the standard library cannot tell."""
+    if sys.platform == "win32":
+        return 0
+    import resource
+
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // (
         1_000_000 if sys.platform == "darwin" else 1_000
     )

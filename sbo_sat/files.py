@@ -1,11 +1,13 @@
 """Bytes to text and text to disk: the one place that decodes, and the one that writes."""
 
 import codecs
+import errno
 import os
 import re
 import shutil
 import sys
 import warnings
+from contextlib import suppress
 from pathlib import Path
 
 from sbo_sat.errors import InputError, ModelWarning
@@ -77,6 +79,15 @@ def check_writable(path: PathLike) -> None:
         raise InputError(f"{path}: cannot write it: {cause}")
 
 
+def sync(descriptor: int) -> None:
+    """Force a file to disk, where the file system can."""
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP):
+            raise
+
+
 def write_atomically(path: PathLike, content: str | bytes) -> None:
     """Replace the file whole or not at all."""
     check_writable(path)
@@ -91,8 +102,8 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
             with open(draft, "xb") as file:
                 file.write(data)
                 file.flush()
-                os.fsync(file.fileno())
-            if target.exists():
+                sync(file.fileno())
+            with suppress(OSError):  # there is no old file, or the file system has no modes
                 shutil.copymode(target, draft)
             draft.replace(target)
         finally:

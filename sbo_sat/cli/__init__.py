@@ -7,6 +7,7 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from typing import NoReturn
 
 __all__ = ["main"]
 
@@ -22,10 +23,14 @@ def main() -> None:
         from sbo_sat.cli import analysis, files  # noqa: F401 (they register their commands)
         from sbo_sat.cli.app import app
 
-        app(prog_name="sbo-sat", obj=began)
+        app(prog_name="sbo-sat", obj=began, windows_expand_args=False)  # patterns name states, not files
     except KeyboardInterrupt:
         sys.exit(130)
     except SystemExit as end:
+        if end.code == 3 and any(thread.daemon for thread in threading.enumerate()):
+            _leave(
+                end
+            )  # a reader that ran out of time may hold standard input, which the interpreter would trip over
         # Freeing large tables, or a compiler still at work, would outlast a time limit or a Ctrl-C.
         if "sbo_sat.compiler" in sys.modules and "multiprocessing.resource_tracker" not in sys.modules:
             from sbo_sat.compiler import COMPILING
@@ -36,7 +41,13 @@ def main() -> None:
                         "note: compiling did not finish; a run with no time limit waits for it",
                         file=sys.stderr,
                     )
-                sys.stdout.flush()
-                sys.stderr.flush()
-            os._exit(end.code if isinstance(end.code, int) else 0)
+            _leave(end)
         raise
+
+
+def _leave(end: SystemExit) -> NoReturn:
+    """Exit at once, with no tidying up."""
+    with suppress(OSError):
+        sys.stdout.flush()
+        sys.stderr.flush()
+    os._exit(end.code if isinstance(end.code, int) else 0)

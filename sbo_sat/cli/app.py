@@ -1,12 +1,14 @@
 """What every command shares: groups of options, exit statuses and error reports."""
 
 import dataclasses
+import errno
 import inspect
 import os
 import sys
 import textwrap
 import traceback
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from enum import IntEnum
 from types import UnionType
 from typing import Any, get_args
@@ -16,6 +18,7 @@ import click
 from sbo_sat.budget import why_stopped
 from sbo_sat.cli.terminal import Terminal
 from sbo_sat.errors import CheckError, InputError, LimitError
+from sbo_sat.names import nearest
 from sbo_sat.version import __version__
 
 
@@ -26,6 +29,7 @@ class Exit(IntEnum):
     UNDECIDED = 3
     BUG = 70
     INTERRUPTED = 130
+    PIPE_CLOSED = 141
 
 
 Command = Callable[..., Exit]
@@ -40,11 +44,22 @@ class _InOrder(click.Group):
         return list(self.commands)
 
 
+class _Command(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        try:
+            return super().parse_args(ctx, args)
+        except click.NoSuchOption as error:  # Click would suggest an option's opposite
+            suggestion = nearest(error.option_name, error.possibilities or ())
+            raise click.NoSuchOption(
+                error.option_name, None, [suggestion] if suggestion else None, ctx
+            ) from None
+
+
 @click.group(
     cls=_InOrder,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110, "show_default": True},
     epilog="Exit status: 0 opaque, a set found, or done; 1 not opaque, or no solution; 2 bad input; "
-    "3 undecided; 70 a bug; 130 interrupted.",
+    "3 undecided; 70 a bug; 130 interrupted; 141 the output was closed.",
 )
 @click.version_option(__version__, message="sbo-sat %(version)s")
 def app() -> None:
@@ -99,7 +114,15 @@ def command(function: Command) -> Command:
                 )
             return function(terminal, **values)
 
-        sys.exit(_guarded(call))
+        try:
+            sys.exit(_guarded(call))
+        except OSError as error:
+            if not _is_closed_pipe(error):
+                raise
+            for stream in (sys.stdout, sys.stderr):  # or flushing them at exit would fail again
+                with suppress(OSError, ValueError):
+                    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+            sys.exit(Exit.PIPE_CLOSED)
 
     built = []
     for parameter in parameters:
@@ -107,7 +130,7 @@ def command(function: Command) -> Command:
         kinds = get_args(kind) if isinstance(kind, UnionType) else (kind,)
         built.append(annotation.build(parameter.name, kinds, parameter.default))
     name, epilog = function.__name__.replace("_", "-"), _ABOUT_MODELS if "source" in groups else None
-    app.add_command(click.Command(name, callback=run, params=built, help=function.__doc__, epilog=epilog))
+    app.add_command(_Command(name, callback=run, params=built, help=function.__doc__, epilog=epilog))
     return function
 
 
@@ -122,18 +145,24 @@ def _guarded(call: Callable[[Terminal], Exit]) -> Exit:
     terminal = Terminal()
     try:
         with terminal.listening():
-            return call(terminal)
+            status = call(terminal)
+            sys.stdout.flush()
+            return status
     except InputError as error:
         terminal.tell(f"error: {error}")
         return Exit.BAD_INPUT
     except (LimitError, KeyboardInterrupt, MemoryError) as stop:
         terminal.tell(f"stopped: {why_stopped(stop) or 'out of memory'}")
         return Exit.INTERRUPTED if isinstance(stop, KeyboardInterrupt) else Exit.UNDECIDED
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return Exit.INTERRUPTED
     except Exception as error:
+        if _is_closed_pipe(error):
+            raise
         if not isinstance(error, CheckError):
             traceback.print_exc()
         terminal.tell(f"internal error, so there is no answer; please report it with the model: {error}")
         return Exit.BUG
+
+
+def _is_closed_pipe(error: Exception) -> bool:
+    """Windows says "invalid argument". Errors of named files never get here: they become `InputError`."""
+    return isinstance(error, OSError) and error.errno in (errno.EPIPE, errno.EINVAL) and not error.filename

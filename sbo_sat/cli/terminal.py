@@ -1,5 +1,6 @@
 """Answers go to standard output; progress, notes and errors go to standard error."""
 
+import errno
 import json
 import logging
 import sys
@@ -112,4 +113,4 @@ class Terminal(logging.Handler):
 
 def _raise_broken_pipe() -> None:
     """Rich would exit with status 1, which here means "not opaque"."""
-    raise BrokenPipeError
+    raise BrokenPipeError(errno.EPIPE, "the output was closed")

@@ -2,7 +2,7 @@
 
 import csv
 import json
-import os
+import logging
 import re
 import time
 from collections.abc import Iterator
@@ -10,12 +10,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
-from filelock import FileLock, Timeout
+from filelock import FileLock, SoftFileLock, Timeout
 
 from sbo_sat.errors import InputError
 from sbo_sat.experiments.study import GeneratorGrid, Study
 from sbo_sat.experiments.worker import Finished
-from sbo_sat.files import write_atomically
+from sbo_sat.files import sync, write_atomically
 from sbo_sat.formats import save
 from sbo_sat.spreadsheets import guarded
 
@@ -52,13 +52,11 @@ class Store:
     def opened(self) -> Iterator[None]:
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
-            with FileLock(self.folder / ".lock", timeout=0):
+            with _locked(self.folder):
                 self._claim()
                 self._recover()
                 with open(self.results, "a", encoding="utf-8", newline="") as self._file:
                     yield
-        except Timeout:
-            raise InputError(f"{self.folder}: another process is running a study there") from None
         except OSError as error:
             raise InputError(f"{self.folder}: cannot keep results there: {error.strerror or error}") from None
 
@@ -74,7 +72,7 @@ class Store:
         self._file.flush()
         self.count += 1
         if time.monotonic() > self._synced + 1:
-            os.fsync(self._file.fileno())
+            sync(self._file.fileno())
             self._synced = time.monotonic()
 
     def rows(self) -> Iterator[dict[str, str]]:
@@ -123,3 +121,22 @@ class Store:
                 self.count += 1
                 whole += len(line)
             file.truncate(whole)
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    """Keep other processes out of the folder, where its file system has locks."""
+    lock = FileLock(folder / ".lock", timeout=0)
+    try:
+        lock.acquire()
+    except Timeout:
+        stale = f" (if none is, delete {lock.lock_file})" if isinstance(lock, SoftFileLock) else ""
+        raise InputError(f"{folder}: another process is running a study there{stale}") from None
+    except (OSError, NotImplementedError):
+        logging.getLogger("sbo_sat").warning(
+            "%s cannot be locked, so run only one study there at a time", folder
+        )
+    try:
+        yield
+    finally:
+        lock.release()
