@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import sbo_sat
-from sbo_sat.budget import Budget
-from sbo_sat.enforcement.options import Task
-from sbo_sat.enforcement.tasks import warm_up
+from sbo_sat.exact.task import Task
 from sbo_sat.notions import ask
+from sbo_sat.questions.enforce import warm_up
+from sbo_sat.support.budget import Budget
 
 _VERDICTS = {True: "opaque", False: "leaks", None: "undecided"}
 

@@ -4,16 +4,22 @@ import logging
 
 from sbo_sat import compositions
 from sbo_sat.automaton import Automaton, Transition
-from sbo_sat.budget import Progress
-from sbo_sat.enforcement import compare, encode, enforce, minimal_sets, repair
 from sbo_sat.errors import CheckError, InputError, Interrupted, LimitError, ModelWarning, SboSatError
+from sbo_sat.experiments.generators import generate
 from sbo_sat.formats import load, save
-from sbo_sat.generators import generate
 from sbo_sat.notions import NOTIONS as _NOTIONS
+from sbo_sat.questions.compare import compare
+from sbo_sat.questions.encode import encode
+from sbo_sat.questions.enforce import enforce
+from sbo_sat.questions.minimal_sets import minimal_sets
+from sbo_sat.questions.repair import repair
+from sbo_sat.questions.verify import survey, verify
 from sbo_sat.render.drawing import draw
-from sbo_sat.reporting import report
+from sbo_sat.render.html import for_notebook
+from sbo_sat.render.report import report
 from sbo_sat.results import Comparison, Conflict, Encoding, Enforcement, Leak, Repair, Survey, Verdict
-from sbo_sat.verification import survey, verify
+from sbo_sat.support.budget import Progress
+from sbo_sat.support.display import Displayed
 from sbo_sat.version import __version__
 
 NOTIONS = tuple(_NOTIONS)
@@ -53,4 +59,5 @@ __all__ = [
     "verify",
 ]
 
+Displayed.renderer = for_notebook
 logging.getLogger(__name__).addHandler(logging.NullHandler())

@@ -7,10 +7,10 @@ from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from sbo_sat.components import Component, parts_of
-from sbo_sat.display import Displayed
 from sbo_sat.errors import InputError
-from sbo_sat.graphs import reach
-from sbo_sat.names import as_list, as_name, as_names, is_whole, one_of, unknown
+from sbo_sat.support.display import Displayed
+from sbo_sat.support.graphs import reach
+from sbo_sat.support.names import as_list, as_name, as_names, is_whole, one_of, unknown
 
 FORMAT = 1
 STATE_LISTS = ("initial", "secret", "marked")

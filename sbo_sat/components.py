@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from sbo_sat.errors import InputError
-from sbo_sat.names import as_list, as_name, as_names, one_of
+from sbo_sat.support.names import as_list, as_name, as_names, one_of
 
 _NAME_LISTS = ("aliases", "states", "events", "initial", "secret", "marked")
 _PART = re.compile(r"\(((?:[^\\)]|\\.)*)\)(?:\||\Z)|([^|]*)(?:\||\Z)", re.DOTALL)

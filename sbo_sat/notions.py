@@ -10,7 +10,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from sbo_sat.errors import InputError
-from sbo_sat.names import is_whole, one_of
+from sbo_sat.support.names import is_whole, one_of
 
 
 class Among(Enum):

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, Protocol, TypeVar
 
 from sbo_sat.automaton import Automaton, Transition
-from sbo_sat.budget import INTERRUPTED
-from sbo_sat.display import Displayed
 from sbo_sat.errors import Interrupted, LimitError
 from sbo_sat.notions import SECRET, Notion
+from sbo_sat.support.budget import INTERRUPTED
+from sbo_sat.support.display import Displayed
 
 Status = Literal["optimal", "infeasible", "feasible", "unknown", "gave-up"]
 Transitions = tuple[Transition, ...]

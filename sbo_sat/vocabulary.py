@@ -4,8 +4,8 @@ from collections.abc import Collection, Sequence
 from functools import cached_property
 
 from sbo_sat.components import Component, parts_of, split, walk
-from sbo_sat.names import as_list
-from sbo_sat.patterns import select
+from sbo_sat.support.names import as_list
+from sbo_sat.support.patterns import select
 
 
 class Vocabulary:

@@ -1,18 +1,7 @@
 import pytest
+from kernels import use_kernels
 
-from sbo_sat import compiler
-from sbo_sat.budget import Budget
-from sbo_sat.enforcement import loop
-from sbo_sat.search import pruned
-from sbo_sat.solvers import walk
-
-
-def use_kernels(monkeypatch, compiled):
-    if compiled:
-        assert pruned.COMPILER.ready(Budget(), urgent=True)
-        assert walk.COMPILER.ready(Budget(), urgent=True)
-    else:
-        monkeypatch.setattr(compiler.Compiler, "ready", lambda *_, **__: False)
+from sbo_sat.exact import loop
 
 
 @pytest.fixture(params=["plain", "compiled"])

@@ -7,7 +7,7 @@ from samples import small_model
 
 import sbo_sat
 from sbo_sat import Automaton, InputError
-from sbo_sat.graphs import closed_components, reach
+from sbo_sat.support.graphs import closed_components, reach
 
 GOOD = {"initial": ["idle"], "secret": ["vault"], "transitions": [["idle", "go", "vault"]]}
 

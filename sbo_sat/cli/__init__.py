@@ -32,8 +32,8 @@ def main() -> None:
                 end
             )  # a reader that ran out of time may hold standard input, which the interpreter would trip over
         # Freeing large tables, or a compiler still at work, would outlast a time limit or a Ctrl-C.
-        if "sbo_sat.compiler" in sys.modules and "multiprocessing.resource_tracker" not in sys.modules:
-            from sbo_sat.compiler import COMPILING
+        if "sbo_sat.search.compiler" in sys.modules and "multiprocessing.resource_tracker" not in sys.modules:
+            from sbo_sat.search.compiler import COMPILING
 
             with suppress(OSError):
                 if any(thread.name == COMPILING for thread in threading.enumerate()):

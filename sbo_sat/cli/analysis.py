@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Annotated, Any, cast
 
 import sbo_sat
-from sbo_sat.budget import INTERRUPTED, why_stopped
 from sbo_sat.cli.app import Exit, Option, add_glossary, command
 from sbo_sat.cli.options import (
     AnyNotion,
@@ -24,13 +23,14 @@ from sbo_sat.cli.options import (
 )
 from sbo_sat.cli.terminal import Terminal
 from sbo_sat.errors import InputError, Interrupted, LimitError
-from sbo_sat.files import check_writable, write_atomically
 from sbo_sat.formats.registry import READERS, writer_for
-from sbo_sat.names import counted
 from sbo_sat.notions import NOTIONS, ask, label
 from sbo_sat.render.blocks import Line
 from sbo_sat.render.text import Describable, describe, joined
 from sbo_sat.results import Result
+from sbo_sat.support.budget import INTERRUPTED, why_stopped
+from sbo_sat.support.files import check_writable, write_atomically
+from sbo_sat.support.names import counted
 
 _NO_SET = {"status": "unknown", "disabled": None, "cost": None, "lower_bound": 0, "kept": None}
 

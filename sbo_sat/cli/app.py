@@ -15,10 +15,10 @@ from typing import Any, get_args
 
 import click
 
-from sbo_sat.budget import why_stopped
 from sbo_sat.cli.terminal import Terminal
 from sbo_sat.errors import CheckError, InputError, LimitError
-from sbo_sat.names import nearest
+from sbo_sat.support.budget import why_stopped
+from sbo_sat.support.names import nearest
 from sbo_sat.version import __version__
 
 

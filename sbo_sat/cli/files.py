@@ -7,14 +7,14 @@ from sbo_sat.cli.app import Argument, Exit, Option, add_glossary, command
 from sbo_sat.cli.options import AnyNotion, Bounds, Demands, Json, K, Method, Objective, Source, output_option
 from sbo_sat.cli.terminal import Terminal
 from sbo_sat.errors import InputError, LimitError
+from sbo_sat.experiments.generators import FAMILIES, defaults
 from sbo_sat.formats.registry import writer_for
-from sbo_sat.generators import FAMILIES, defaults
-from sbo_sat.names import one_of
 from sbo_sat.render.blocks import Line
 from sbo_sat.render.drawing import picture_form
 from sbo_sat.render.picture import MAX_SHOWN, VIEWS
 from sbo_sat.render.text import describe
 from sbo_sat.render.text import summary as summarised
+from sbo_sat.support.names import one_of
 
 ModelOutput = Annotated[str, output_option("The file to write: .json, .fsm, .gen, .xml, .csv or .tsv.")]
 

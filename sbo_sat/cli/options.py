@@ -12,13 +12,13 @@ from typing import Annotated, TypeVar
 from click import get_current_context
 
 from sbo_sat.automaton import Automaton
-from sbo_sat.budget import MAX_NODES, MEMORY_LIMIT, Budget, Limits
 from sbo_sat.cli.app import Argument, Option
 from sbo_sat.cli.terminal import Terminal
-from sbo_sat.enforcement.options import Options
 from sbo_sat.errors import InputError
+from sbo_sat.exact.task import Options
 from sbo_sat.formats.loading import Loaded, read_plant
 from sbo_sat.formats.product import MAX_STATES
+from sbo_sat.support.budget import MAX_NODES, MEMORY_LIMIT, Budget, Limits
 from sbo_sat.vocabulary import Vocabulary
 
 Answer = TypeVar("Answer")

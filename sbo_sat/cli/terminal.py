@@ -11,9 +11,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from sbo_sat.budget import Progress
 from sbo_sat.errors import ModelWarning
 from sbo_sat.render.blocks import Block, Line
+from sbo_sat.support.budget import Progress
 
 if TYPE_CHECKING:
     from rich.live import Live

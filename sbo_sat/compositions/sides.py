@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from sbo_sat.automaton import Automaton, Transition
-from sbo_sat.graphs import reach
 from sbo_sat.notions import Side
+from sbo_sat.support.graphs import reach
 
 Place = tuple[int, str]  # a layer and a state of the plant
 MARKER = ""  # no event has this name

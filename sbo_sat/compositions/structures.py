@@ -6,8 +6,8 @@ from functools import cache
 from typing import Generic, TypeVar, Unpack
 
 from sbo_sat.automaton import Automaton
-from sbo_sat.budget import Budget, Limits
-from sbo_sat.graphs import reach
+from sbo_sat.support.budget import Budget, Limits
+from sbo_sat.support.graphs import reach
 
 State = TypeVar("State", bound=Hashable)
 Estimate = frozenset[str]

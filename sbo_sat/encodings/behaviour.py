@@ -7,9 +7,9 @@ than that by the `support` clauses, some of which are only added once an answer 
 from collections.abc import Collection, Iterable, Iterator
 
 from sbo_sat.encodings.formula import Clause, Formula
-from sbo_sat.graphs import closed_components
 from sbo_sat.results import Requirement
 from sbo_sat.search.plant import Run
+from sbo_sat.support.graphs import closed_components
 
 
 class Behaviour:

@@ -4,11 +4,11 @@ from collections import deque
 from collections.abc import Collection, Iterable
 from functools import cache
 
-from sbo_sat.budget import Budget
 from sbo_sat.encodings.formula import Clause, Formula
-from sbo_sat.graphs import reach
 from sbo_sat.notions import Question
 from sbo_sat.search.sides import FIRST_EVENT, SILENT, Graph, unfold
+from sbo_sat.support.budget import Budget
+from sbo_sat.support.graphs import reach
 
 Estimate = frozenset[int]
 Node = tuple[int, Estimate]

@@ -4,9 +4,9 @@ import json
 import warnings
 from collections.abc import Collection, Hashable, Iterable
 
-from sbo_sat.budget import Budget
 from sbo_sat.errors import ModelWarning
 from sbo_sat.search.plant import Plant
+from sbo_sat.support.budget import Budget
 
 Clause = tuple[int, ...]
 

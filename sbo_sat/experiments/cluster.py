@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from sbo_sat.errors import InputError, LimitError
 from sbo_sat.experiments.study import Run
 from sbo_sat.experiments.worker import Finished, WorkerDied, execute
-from sbo_sat.extras import require
+from sbo_sat.support.extras import require
 
 _LOG = logging.getLogger("sbo_sat")
 _CONNECT_SECONDS = 10

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from sbo_sat.experiments.summary import Measure, Summary
-from sbo_sat.extras import require
-from sbo_sat.files import write_atomically
+from sbo_sat.support.extras import require
+from sbo_sat.support.files import write_atomically
 
 # Colours that survive colour blindness, each with a marker and a dash that survive grey print.
 _STYLES = [

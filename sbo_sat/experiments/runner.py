@@ -11,8 +11,8 @@ from sbo_sat.experiments.figures import write_figures
 from sbo_sat.experiments.store import Store
 from sbo_sat.experiments.study import read_study
 from sbo_sat.experiments.summary import Summary
-from sbo_sat.extras import require
-from sbo_sat.files import PathLike, write_atomically
+from sbo_sat.support.extras import require
+from sbo_sat.support.files import PathLike, write_atomically
 
 _LOG = logging.getLogger("sbo_sat")
 

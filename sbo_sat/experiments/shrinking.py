@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from sbo_sat.automaton import Automaton
-from sbo_sat.budget import Budget
-from sbo_sat.enforcement.options import Task
-from sbo_sat.enforcement.tasks import run_task
+from sbo_sat.exact.task import Task
+from sbo_sat.questions.enforce import run_task
 from sbo_sat.results import delivered
+from sbo_sat.support.budget import Budget
 
 
 def shrunk_witness(task: Task, budget: Budget) -> Automaton | None:

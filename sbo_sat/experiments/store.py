@@ -15,9 +15,9 @@ from filelock import FileLock, SoftFileLock, Timeout
 from sbo_sat.errors import InputError
 from sbo_sat.experiments.study import GeneratorGrid, Study
 from sbo_sat.experiments.worker import Finished
-from sbo_sat.files import sync, write_atomically
 from sbo_sat.formats import save
-from sbo_sat.spreadsheets import guarded
+from sbo_sat.support.files import sync, write_atomically
+from sbo_sat.support.spreadsheets import guarded
 
 FORMAT = 1
 _FIRST = ("format", "version", "study", "run", "model", "seed")

@@ -12,16 +12,16 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from sbo_sat.automaton import COMPLEMENTS, EVENT_LISTS, STATE_LISTS, Automaton
-from sbo_sat.budget import MAX_NODES, MEMORY_LIMIT, Budget
-from sbo_sat.enforcement.options import METHODS, OBJECTIVES
 from sbo_sat.errors import InputError, ModelWarning
-from sbo_sat.files import PathLike, read_text
+from sbo_sat.exact.task import METHODS, OBJECTIVES
+from sbo_sat.experiments.generators import checked_knobs, defaults
 from sbo_sat.formats import load
 from sbo_sat.formats.loading import read_plant
 from sbo_sat.formats.registry import READERS, blaming
-from sbo_sat.generators import checked_knobs, defaults
-from sbo_sat.names import one_of
 from sbo_sat.notions import ask, notion_named
+from sbo_sat.support.budget import MAX_NODES, MEMORY_LIMIT, Budget
+from sbo_sat.support.files import PathLike, read_text
+from sbo_sat.support.names import one_of
 
 _LIMITS = {"time_limit": 60, "max_nodes": MAX_NODES, "memory_limit": MEMORY_LIMIT}
 _KEYS = ("name", "notions", "k", "methods", "objectives", "seeds", *_LIMITS, "generator", "models")

@@ -9,9 +9,9 @@ from typing import Any
 
 from sbo_sat.experiments.statistics import Interval, Tally
 from sbo_sat.experiments.study import GeneratorGrid, Study
-from sbo_sat.names import counted
 from sbo_sat.notions import label
 from sbo_sat.render.blocks import Block, Line, Table
+from sbo_sat.support.names import counted
 
 Row = dict[str, str]
 OUTCOMES = ("opaque", "solvable", "unsolvable", "undecided")

@@ -5,14 +5,14 @@ import time
 from typing import NamedTuple
 
 from sbo_sat.automaton import Automaton
-from sbo_sat.budget import TIME_UP, Budget
-from sbo_sat.enforcement.options import Task
-from sbo_sat.enforcement.tasks import run_task, warm_up
+from sbo_sat.exact.task import Task
+from sbo_sat.experiments.generators import generate
 from sbo_sat.experiments.shrinking import shrunk_witness
 from sbo_sat.experiments.study import Generated, Run
-from sbo_sat.generators import generate
 from sbo_sat.notions import ask
+from sbo_sat.questions.enforce import run_task, warm_up
 from sbo_sat.results import Size, delivered
+from sbo_sat.support.budget import TIME_UP, Budget
 from sbo_sat.version import __version__
 
 Row = dict[str, object]

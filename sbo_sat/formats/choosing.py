@@ -6,8 +6,8 @@ from sbo_sat.automaton import EVENT_LISTS
 from sbo_sat.errors import InputError
 from sbo_sat.formats.doubts import warn_of_stored_supervisors
 from sbo_sat.formats.draft import Draft, warn
-from sbo_sat.names import listed
-from sbo_sat.patterns import select
+from sbo_sat.support.names import listed
+from sbo_sat.support.patterns import select
 
 
 def choose(parts: list[Draft], patterns: object) -> list[Draft]:

@@ -3,7 +3,7 @@
 import unicodedata
 
 from sbo_sat.formats.draft import Draft, warn
-from sbo_sat.names import listed
+from sbo_sat.support.names import listed
 
 _SILENT_NAMES = {
     "\N{GREEK SMALL LETTER EPSILON}",

@@ -8,7 +8,7 @@ from sbo_sat.automaton import Automaton, Transition
 from sbo_sat.errors import InputError
 from sbo_sat.formats.draft import MOST_STATES, Draft, at_line, warn, whole_number
 from sbo_sat.formats.writing import renamed, warn_of_loss
-from sbo_sat.names import in_natural_order, listed
+from sbo_sat.support.names import in_natural_order, listed
 
 EMPTY_MOVE = "EMPTY_TRACE"
 _SPARE_EVENTS = "EVENTS"  # the closing section, for events with no transition

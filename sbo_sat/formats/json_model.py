@@ -7,7 +7,7 @@ from typing import Any
 from sbo_sat.automaton import EVENT_LISTS, STATE_LISTS, Automaton, fields_from_dict
 from sbo_sat.errors import InputError
 from sbo_sat.formats.draft import Draft, first_repeat
-from sbo_sat.names import one_of
+from sbo_sat.support.names import one_of
 
 _SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
 

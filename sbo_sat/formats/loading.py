@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 
 from sbo_sat.automaton import COMPLEMENTS, EVENT_LISTS, STATE_LISTS, Automaton
 from sbo_sat.errors import InputError
-from sbo_sat.files import PathLike
 from sbo_sat.formats import doubts
 from sbo_sat.formats.choosing import choose
 from sbo_sat.formats.draft import Draft
 from sbo_sat.formats.product import MAX_STATES, Product
 from sbo_sat.formats.registry import blaming, read_components
-from sbo_sat.names import as_list, one_of
-from sbo_sat.patterns import select
+from sbo_sat.support.files import PathLike
+from sbo_sat.support.names import as_list, one_of
+from sbo_sat.support.patterns import select
 from sbo_sat.vocabulary import Vocabulary
 
 Names = Iterable[str | int] | None

@@ -8,7 +8,7 @@ from sbo_sat.automaton import EVENT_LISTS, Transition
 from sbo_sat.components import spelt
 from sbo_sat.errors import InputError
 from sbo_sat.formats.draft import Draft
-from sbo_sat.names import in_natural_order
+from sbo_sat.support.names import in_natural_order
 
 MAX_STATES = 200_000
 _TRANSITIONS_A_STATE = 25  # on average, before a product counts as too large

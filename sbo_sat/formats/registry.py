@@ -8,10 +8,10 @@ from pathlib import Path
 
 from sbo_sat.automaton import Automaton
 from sbo_sat.errors import InputError
-from sbo_sat.files import PathLike, read_text, write_atomically
 from sbo_sat.formats import fsm, gen, json_model, supremica, table, ultrades, waters, xml_tree
 from sbo_sat.formats.draft import Draft
-from sbo_sat.names import one_of
+from sbo_sat.support.files import PathLike, read_text, write_atomically
+from sbo_sat.support.names import one_of
 
 _XML_ROOTS = dict.fromkeys(supremica.ROOTS, supremica.read) | {
     "Automaton": ultrades.read,

@@ -6,7 +6,7 @@ from sbo_sat.automaton import Automaton, Transition
 from sbo_sat.formats.draft import Draft
 from sbo_sat.formats.writing import renamed, warn_of_loss
 from sbo_sat.formats.xml_tree import Element, declared, refuse_others
-from sbo_sat.names import in_natural_order
+from sbo_sat.support.names import in_natural_order
 
 ROOTS = ("Automata", "SupremicaProject")
 _ALLOWED = dict.fromkeys(ROOTS, ("Automaton",)) | {

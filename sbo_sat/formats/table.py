@@ -13,8 +13,8 @@ from sbo_sat.formats.draft import Draft, at_line, warn
 from sbo_sat.formats.table_columns import read_columns
 from sbo_sat.formats.table_layout import TOP_ROWS, layout_of, rows_of, separator_of
 from sbo_sat.formats.writing import renamed, warn_of_loss
-from sbo_sat.names import listed
-from sbo_sat.spreadsheets import guarded
+from sbo_sat.support.names import listed
+from sbo_sat.support.spreadsheets import guarded
 
 _ENDS = ("source", "event", "target")
 # Three decimals are left out: 1.000 may be a thousand.

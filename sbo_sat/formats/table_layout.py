@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from sbo_sat.errors import InputError
 from sbo_sat.formats.draft import at_line, warn
-from sbo_sat.spreadsheets import unguarded
+from sbo_sat.support.spreadsheets import unguarded
 
 Row = tuple[int, list[str]]
 TOP_ROWS = 50  # in which the separator shows and the header must be

@@ -3,7 +3,7 @@
 from sbo_sat.automaton import Transition
 from sbo_sat.formats.draft import Draft
 from sbo_sat.formats.xml_tree import Element, declared, refuse_others
-from sbo_sat.names import one_of
+from sbo_sat.support.names import one_of
 
 _ALLOWED = {
     "Module": ("EventDeclList", "ComponentList"),

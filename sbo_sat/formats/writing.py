@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from sbo_sat.automaton import EVENT_LISTS, STATE_LISTS, Automaton, Transition
 from sbo_sat.formats.draft import warn
-from sbo_sat.names import listed
+from sbo_sat.support.names import listed
 
 _TITLES = {
     "initial": "initial states",

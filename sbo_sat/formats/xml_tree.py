@@ -8,7 +8,7 @@ from xml.parsers import expat
 
 from sbo_sat.errors import InputError
 from sbo_sat.formats.draft import MOST_DEPTH, at_line
-from sbo_sat.names import unknown
+from sbo_sat.support.names import unknown
 
 _ENTITY = re.compile(
     r"<!--.*?-->|<!\[CDATA\[.*?\]\]>|<\?.*?\?>|<!DOCTYPE[^>]*>|&(?!(?:amp|lt|gt|quot|apos);)([^\s#;&<]++);",

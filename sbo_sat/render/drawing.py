@@ -5,15 +5,15 @@ from pathlib import Path
 from typing import Unpack
 
 from sbo_sat.automaton import Automaton, as_transitions
-from sbo_sat.budget import Budget, Limits
 from sbo_sat.errors import InputError
-from sbo_sat.extras import require
-from sbo_sat.files import PathLike, check_writable, write_atomically
 from sbo_sat.render.dot import to_dot
 from sbo_sat.render.graphviz import laid_out
 from sbo_sat.render.picture import MAX_SHOWN, picture
 from sbo_sat.render.tikz import to_tikz
 from sbo_sat.results import Leak
+from sbo_sat.support.budget import Budget, Limits
+from sbo_sat.support.extras import require
+from sbo_sat.support.files import PathLike, check_writable, write_atomically
 
 _FORMS = ("svg", "pdf", "png", "dot", "tex", "tikz")
 

@@ -4,9 +4,9 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor, wait
 
-from sbo_sat.budget import Budget
 from sbo_sat.errors import CheckError
-from sbo_sat.extras import require
+from sbo_sat.support.budget import Budget
+from sbo_sat.support.extras import require
 
 _PROGRAM = """
 import sys, pygraphviz

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from html import escape
 
 from sbo_sat.automaton import Automaton
-from sbo_sat.budget import Budget
 from sbo_sat.errors import InputError, LimitError
 from sbo_sat.render.blocks import Block, Line
 from sbo_sat.render.dot import to_dot
@@ -12,6 +11,7 @@ from sbo_sat.render.graphviz import laid_out
 from sbo_sat.render.picture import Picture, picture
 from sbo_sat.render.text import Describable, describe, summary
 from sbo_sat.results import Enforcement, Verdict
+from sbo_sat.support.budget import Budget
 
 _NOTEBOOK_SECONDS = 10
 

@@ -7,11 +7,11 @@ from typing import Any, Unpack
 
 from sbo_sat import compositions
 from sbo_sat.automaton import Automaton, Transition
-from sbo_sat.budget import Limits
 from sbo_sat.compositions import Structure
-from sbo_sat.graphs import reach
-from sbo_sat.names import in_natural_order, one_of
 from sbo_sat.results import Leak
+from sbo_sat.support.budget import Limits
+from sbo_sat.support.graphs import reach
+from sbo_sat.support.names import in_natural_order, one_of
 
 MAX_SHOWN = 40
 

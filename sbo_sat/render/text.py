@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from sbo_sat.automaton import Automaton, Transition
-from sbo_sat.names import counted, listed
 from sbo_sat.notions import NOTIONS, label
 from sbo_sat.render.blocks import Block, Line, Table
 from sbo_sat.render.trace import trace
@@ -18,6 +17,7 @@ from sbo_sat.results import (
     Survey,
     Verdict,
 )
+from sbo_sat.support.names import counted, listed
 
 Describable = Verdict | Survey | Enforcement | Comparison | Repair
 _MOST_LISTED = 200

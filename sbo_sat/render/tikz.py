@@ -2,11 +2,11 @@
 
 import re
 
-from sbo_sat.budget import Budget
-from sbo_sat.extras import require
 from sbo_sat.render.dot import CUT, LEAK, SECRET, to_dot
 from sbo_sat.render.graphviz import laid_out
 from sbo_sat.render.picture import Edge, Node, Picture
+from sbo_sat.support.budget import Budget
+from sbo_sat.support.extras import require
 
 _ESCAPES = str.maketrans(
     {character: "\\" + character for character in "#$%&_{}"}

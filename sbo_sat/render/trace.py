@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 from sbo_sat.automaton import Automaton
 from sbo_sat.compositions.sides import MARKER, Place, UnfoldedSide
-from sbo_sat.names import listed
 from sbo_sat.notions import ALL, NOTIONS, Layer, Side
 from sbo_sat.render.blocks import Table
 from sbo_sat.results import Leak
+from sbo_sat.support.names import listed
 
 _CONTEXT = 20  # steps shown around the start, the secret and the end of a long run
 _MOST_WORK = 100_000  # members of estimates; the answer must not wait for its illustration

@@ -1,6 +1,6 @@
 """Which disabled transitions keep a word from being covered. Compiled like `kernel`."""
 
-from sbo_sat.compiler import Array
+from sbo_sat.search.compiler import Array
 from sbo_sat.search.sides import LABEL, SILENT, TARGET, VIA, Graph
 
 COVERED, TOO_LARGE = -1, -2

@@ -10,7 +10,7 @@ is compact both for dense estimates and for small estimates of large plants.
 
 from typing import NamedTuple
 
-from sbo_sat.compiler import Array
+from sbo_sat.search.compiler import Array
 from sbo_sat.search.sides import FIRST_EVENT, LABEL, SILENT, TARGET, VIA, Graph
 
 PAUSED, FOUND, EXHAUSTED, CRAMPED = range(4)

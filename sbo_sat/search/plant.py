@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbo_sat.automaton import Automaton, Transition
-from sbo_sat.graphs import reach
 from sbo_sat.notions import Notion
 from sbo_sat.results import Leak
+from sbo_sat.support.graphs import reach
 
 
 class Run(NamedTuple):

@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sbo_sat.budget import Budget
-from sbo_sat.compiler import LARGE_PLANT, Compiler, Kernel
 from sbo_sat.errors import LimitError
 from sbo_sat.notions import ALL, Question
 from sbo_sat.search import kernel, relations
 from sbo_sat.search.blockers import COVERED, TOO_LARGE, find_blockers
+from sbo_sat.search.compiler import LARGE_PLANT, Compiler, Kernel
 from sbo_sat.search.kernel import FAR, FULL_TOLL, Guide, Tables
 from sbo_sat.search.plant import Plant, Run
 from sbo_sat.search.sides import FIRST_EVENT, START, VIA, Graph, restarted, reverse, unfold, word_of
@@ -26,6 +25,7 @@ from sbo_sat.search.tables import (
     sample_arguments,
     size_of,
 )
+from sbo_sat.support.budget import Budget
 
 Shares = NDArray[np.float64]
 COMPILER = Compiler("search", sample_arguments, allocating=[find_blockers])

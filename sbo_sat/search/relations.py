@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from sbo_sat.budget import Budget
 from sbo_sat.search.sides import Graph
+from sbo_sat.support.budget import Budget
 
 Sets = NDArray[np.int64]  # a row is dense 32-bit words, then a flag: changed since last propagated
 

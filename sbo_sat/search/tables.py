@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from sbo_sat.budget import Budget
-from sbo_sat.compiler import Samples
 from sbo_sat.errors import LimitError
 from sbo_sat.search import kernel
 from sbo_sat.search.blockers import find_blockers
+from sbo_sat.search.compiler import Samples
 from sbo_sat.search.kernel import Guide, Tables
 from sbo_sat.search.sides import LABEL, Graph
+from sbo_sat.support.budget import Budget
 
 MOST_ROWS = 1 << 29
 NO_SIMULATORS = np.zeros((1, 1), np.int64)

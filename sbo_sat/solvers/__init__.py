@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Literal, NamedTuple, Protocol, TypeVar
 
-from sbo_sat.budget import Budget
+from sbo_sat.support.budget import Budget
 
 Clauses = Sequence[Sequence[int]]
 Answer = TypeVar("Answer")

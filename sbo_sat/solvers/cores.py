@@ -5,8 +5,8 @@ from typing import TypeVar
 
 from pysat.solvers import Glucose4
 
-from sbo_sat.budget import Budget
 from sbo_sat.solvers import Clauses, supervised
+from sbo_sat.support.budget import Budget
 
 Item = TypeVar("Item")
 

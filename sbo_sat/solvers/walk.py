@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbo_sat.budget import Budget
-from sbo_sat.compiler import Array, Compiler, Samples
 from sbo_sat.errors import CheckError
+from sbo_sat.search.compiler import Array, Compiler, Samples
 from sbo_sat.solvers import Clauses
+from sbo_sat.support.budget import Budget
 
 _STEPS_A_CALL = 500
 _STEP, _BROKEN, _COST, _TARGET, _LAST, _SEED, _FALSE = range(7)

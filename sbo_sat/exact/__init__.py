@@ -1,0 +1,1 @@
+"""The exact loop, which finds the best changes and proves them best. Start with `loop`."""

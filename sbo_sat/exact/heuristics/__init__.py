@@ -1,0 +1,1 @@
+"""Ways to better sets and bounds that need no MaxSAT solver."""

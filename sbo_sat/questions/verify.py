@@ -1,0 +1,72 @@
+"""Is a plant opaque?"""
+
+from typing import Unpack
+
+from sbo_sat.automaton import Automaton
+from sbo_sat.errors import LimitError
+from sbo_sat.notions import NOTIONS, Question, ask
+from sbo_sat.results import Leak, Survey, Verdict, delivered
+from sbo_sat.search.deciding import SEARCHES, find_leak
+from sbo_sat.support.budget import INTERRUPTED, Budget, Limits, why_stopped
+from sbo_sat.support.names import one_of
+
+
+def verify(
+    model: Automaton, notion: str, k: int | None = None, *, search: str = "auto", **limits: Unpack[Limits]
+) -> Verdict:
+    """Decide one notion of opacity, with a leaking run if it fails."""
+    return delivered(_verdict(model, ask(notion, k), one_of("search", search, SEARCHES), Budget(**limits)))
+
+
+def survey(
+    model: Automaton, k: int | None = None, *, search: str = "auto", **limits: Unpack[Limits]
+) -> Survey:
+    """Decide all ten notions, and find the largest K that holds for those that take one."""
+    one_of("search", search, SEARCHES)
+    budget = Budget(**limits)
+    questions = [
+        ask(n.name, k) if n.takes_k and k is not None else Question(n, None) for n in NOTIONS.values()
+    ]
+    questions.sort(key=lambda question: question.notion.name != "inf-sso")  # it implies all the others
+    verdicts: list[Verdict] = []
+    largest_k, stopped = {}, None
+    for number, question in enumerate(questions):
+        # One hard notion must not use up the time of all that follow it.
+        share = budget.narrowed(seconds=budget.remaining / min(3, len(questions) - number))
+        if verdicts and verdicts[0].opaque:
+            verdict = Verdict(model, question.notion.name, question.k, True)
+        elif stopped == INTERRUPTED:
+            verdict = Verdict(model, question.notion.name, question.k, None, stopped=stopped)
+        else:
+            verdict = _verdict(model, question, search, share)
+        verdicts.append(verdict)
+        stopped = verdict.stopped or stopped
+        if verdict.leak and question.notion.takes_k:
+            try:
+                largest_k[verdict.notion] = _largest_k(model, question, verdict.leak, search, share)
+            except (LimitError, KeyboardInterrupt) as stop:
+                stopped = why_stopped(stop)
+    verdicts.sort(key=lambda verdict: list(NOTIONS).index(verdict.notion))
+    return delivered(Survey(tuple(verdicts), largest_k, stopped))
+
+
+def _verdict(model: Automaton, question: Question, search: str, budget: Budget) -> Verdict:
+    try:
+        leak = find_leak(model, question, budget, search)
+    except (LimitError, KeyboardInterrupt) as stop:
+        return Verdict(model, question.notion.name, question.k, None, stopped=why_stopped(stop))
+    return Verdict(model, question.notion.name, question.k, leak is None, leak)
+
+
+def _largest_k(model: Automaton, question: Question, leak: Leak, search: str, budget: Budget) -> int:
+    def delay(leak: Leak) -> int:
+        return sum(t.event not in model.unobservable for t in leak.run[leak.marker :])
+
+    holds, fails = -1, delay(leak)
+    while fails - holds > 1:
+        k = min(2 * holds + 2, (holds + fails) // 2)  # from below, since small K are the cheap ones
+        if earlier := find_leak(model, question._replace(k=k), budget, search):
+            fails = delay(earlier)
+        else:
+            holds = k
+    return holds

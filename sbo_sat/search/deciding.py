@@ -1,0 +1,42 @@
+"""Chooses between the explicit composition and the pruned search, to find one leak or none."""
+
+from collections.abc import Collection
+
+from sbo_sat.automaton import Automaton, Transition
+from sbo_sat.compositions.generic import first_leak
+from sbo_sat.errors import LimitError
+from sbo_sat.notions import Question
+from sbo_sat.results import Leak
+from sbo_sat.support.budget import Budget
+
+SEARCHES = ("auto", "explicit", "pruned")
+# Within these sizes the explicit composition is done before NumPy could be imported.
+SMALL_PLANT, SMALL_COMPOSITION = 120, 1_000
+
+
+def find_leak(
+    model: Automaton,
+    question: Question,
+    budget: Budget,
+    search: str = "auto",
+    avoid: Collection[Transition] = (),
+) -> Leak | None:
+    """A leak, or None as the proof of opacity. Raises `LimitError` if it cannot tell.
+
+    Leaks through a transition in `avoid` do not count.
+    """
+    if search == "explicit":
+        return first_leak(model, question, budget, avoid)
+    if search == "auto" and len(model.transitions) <= SMALL_PLANT:
+        try:
+            return first_leak(model, question, budget.narrowed(max_nodes=SMALL_COMPOSITION), avoid)
+        except LimitError:
+            budget.check()
+    from sbo_sat.search.plant import Plant
+    from sbo_sat.search.pruned import Search
+
+    budget.check()
+    plant = Plant(model)
+    shares = plant.shares(plant.transition_number[t] for t in avoid)
+    run = next(Search(plant, question, budget).leaks(shares=shares), None)
+    return run and plant.as_leak(run, question.notion)

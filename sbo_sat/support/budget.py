@@ -1,0 +1,96 @@
+"""Limits on a job, and its reports of progress."""
+
+import math
+import time
+from collections.abc import Callable
+from copy import copy
+from numbers import Real
+from typing import NamedTuple, TypedDict
+
+from sbo_sat.errors import InputError, LimitError
+from sbo_sat.support.names import is_whole
+
+MAX_NODES = 1_000_000
+MEMORY_LIMIT = 1_500
+INTERRUPTED = "interrupted"
+TIME_UP = "the time limit was reached"
+_REPORT_SECONDS = 0.1
+
+
+class Progress(NamedTuple):
+    """What a job is doing, with its proven lower bound and best valid cost so far."""
+
+    activity: str
+    round: int = 0
+    lower_bound: int | None = None
+    cost: int | None = None
+
+
+class Limits(TypedDict, total=False):
+    """The keyword arguments that every long-running function takes."""
+
+    time_limit: float | None
+    max_nodes: int
+    memory_limit: int
+    progress: Callable[[Progress], None] | None
+
+
+class Budget:
+    """The limits of one job. Long loops call `check`, which raises `LimitError` when time is up."""
+
+    def __init__(
+        self,
+        time_limit: float | None = None,
+        max_nodes: int = MAX_NODES,
+        memory_limit: int = MEMORY_LIMIT,
+        progress: Callable[[Progress], None] | None = None,
+    ) -> None:
+        if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
+            raise InputError(f"the time limit must be 0 or more seconds, not {time_limit!r}")
+        for what, value in (("node", max_nodes), ("memory", memory_limit)):
+            if not is_whole(value) or value < 1:
+                raise InputError(f"the {what} limit must be a positive whole number, not {value!r}")
+        self.time_limit = math.inf if time_limit is None else time_limit
+        self.max_nodes = int(max_nodes)
+        self.memory_limit = int(memory_limit)
+        self._deadline = time.monotonic() + self.time_limit
+        self._listener = progress
+        self._progress = Progress("starting")
+        self._reported = -math.inf
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self._deadline - time.monotonic())
+
+    def narrowed(self, *, seconds: float = math.inf, max_nodes: int | None = None) -> "Budget":
+        """A budget for a part of the job, with tighter limits."""
+        part = copy(self)
+        part._deadline = min(self._deadline, time.monotonic() + seconds)
+        part.max_nodes = min(self.max_nodes, max_nodes or self.max_nodes)
+        return part
+
+    def check(self, activity: str | None = None) -> None:
+        now = time.monotonic()
+        if now >= self._deadline:
+            raise LimitError(TIME_UP)
+        if self._listener and activity and now >= self._reported + _REPORT_SECONDS:
+            self._reported = now
+            self._listener(self._progress._replace(activity=activity))
+
+    def note(self, rounds: int, lower_bound: int | None, cost: int | None) -> None:
+        """Record where the job stands. A change of bounds is reported at once."""
+        previous, self._progress = self._progress, Progress("solving", rounds, lower_bound, cost)
+        if self._listener and previous[2:] != self._progress[2:]:
+            self._listener(self._progress)
+
+    def check_nodes(self, nodes: int) -> None:
+        if nodes > self.max_nodes:
+            raise LimitError(f"the composition outgrew {self.max_nodes:,} nodes; raise --max-nodes")
+
+    def check_memory(self, size: int) -> None:
+        if size > self.memory_limit * 1_000_000:
+            raise LimitError(f"the search outgrew {self.memory_limit:,} MB; raise --memory-limit")
+
+
+def why_stopped(stop: BaseException) -> str:
+    return INTERRUPTED if isinstance(stop, KeyboardInterrupt) else str(stop)
