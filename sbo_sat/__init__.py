@@ -4,6 +4,7 @@ import logging
 
 from sbo_sat import compositions
 from sbo_sat.automaton import Automaton, Transition
+from sbo_sat.changes import Change
 from sbo_sat.errors import CheckError, InputError, Interrupted, LimitError, ModelWarning, SboSatError
 from sbo_sat.experiments.generators import generate
 from sbo_sat.formats import load, save
@@ -27,6 +28,7 @@ NOTIONS = tuple(_NOTIONS)
 __all__ = [
     "NOTIONS",
     "Automaton",
+    "Change",
     "CheckError",
     "Comparison",
     "Conflict",

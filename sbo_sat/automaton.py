@@ -1,6 +1,6 @@
 """The plant: an immutable, validated nondeterministic automaton."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from types import MappingProxyType
@@ -17,7 +17,7 @@ STATE_LISTS = ("initial", "secret", "marked")
 EVENT_LISTS = ("unobservable", "uncontrollable")
 _NAME_LISTS = ("states", "events", *STATE_LISTS, *EVENT_LISTS)
 COMPLEMENTS = {"observable": "unobservable", "controllable": "uncontrollable"}
-_KEYS = ("format", "name", *_NAME_LISTS, *COMPLEMENTS, "transitions", "costs", "components")
+_KEYS = ("format", "name", *_NAME_LISTS, *COMPLEMENTS, "transitions", "costs", "labels", "components")
 
 
 class Transition(NamedTuple):
@@ -46,7 +46,9 @@ class Automaton(Displayed):
     states: tuple[str, ...] = ()
     events: tuple[str, ...] = ()
     costs: Mapping[Transition, int] = field(default_factory=dict, hash=False)
+    labels: Mapping[str, str] = field(default_factory=dict, hash=False)
     name: str = field(default="", compare=False)
+    supervisor: bool = field(default=False, compare=False)
     components: tuple[Component, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
@@ -68,6 +70,7 @@ class Automaton(Displayed):
             states=tuple(sorted(known_states)),
             events=tuple(sorted(known_events)),
             costs=MappingProxyType(_checked_costs(self.costs, transitions)),
+            labels=MappingProxyType(_checked_labels(self.labels, known_events)),
         )
         for key, value in values.items():
             object.__setattr__(self, key, value)
@@ -84,6 +87,8 @@ class Automaton(Displayed):
         data["transitions"] = [list(t) for t in self.transitions]
         if self.costs:
             data["costs"] = [[*t, cost] for t, cost in self.costs.items()]
+        if self.labels:
+            data["labels"] = dict(self.labels)
         components = self.components[0].components if len(self.components) == 1 else self.components
         if components:
             data["components"] = [component.to_dict() for component in components]
@@ -102,6 +107,14 @@ class Automaton(Displayed):
             {f.name: getattr(self, f.name) for f in fields(self)}, transitions=kept, costs=costs
         )
         return smaller
+
+    def label(self, event: str) -> str | None:
+        """What the intruder sees of an event; None if it is hidden."""
+        return None if event in self.unobservable else self.labels.get(event, event)
+
+    def observation(self, run: Iterable[Transition]) -> tuple[str, ...]:
+        """What the intruder sees of a run."""
+        return tuple(label for transition in run if (label := self.label(transition.event)))
 
     def cost(self, transition: Transition) -> int:
         return self.costs.get(transition, 1)
@@ -195,7 +208,23 @@ def fields_from_dict(data: Mapping[str, Any]) -> dict[str, Any]:
             [*values["states"], *values["initial"], *(t[end] for t in transitions for end in (0, 2))]
         ):
             parts_of(components, state)  # checks its name
+    values["labels"] = _as_labels(data.get("labels", {}))
     return values | {"costs": costs, "name": data.get("name", ""), "components": components}
+
+
+def _as_labels(labels: object) -> dict[str, str]:
+    if not isinstance(labels, Mapping):
+        raise InputError(f"labels: expected a mapping from events to labels, not {labels!r:.60}")
+    return {
+        as_name(event, "labels"): as_name(label, f"the label of {event!r}") for event, label in labels.items()
+    }
+
+
+def _checked_labels(labels: object, events: Collection[str]) -> dict[str, str]:
+    named = _as_labels(labels)
+    for event in named:
+        one_of("labelled event", event, events)
+    return {event: named[event] for event in sorted(named) if named[event] != event}
 
 
 def _checked_costs(costs: Mapping[Transition, int], transitions: list[Transition]) -> dict[Transition, int]:

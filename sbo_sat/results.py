@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal, NamedTuple, Protocol, TypeVar
 
 from sbo_sat.automaton import Automaton, Transition
+from sbo_sat.changes import Change, changed
 from sbo_sat.errors import Interrupted, LimitError
 from sbo_sat.notions import SECRET, Notion
 from sbo_sat.support.budget import INTERRUPTED
@@ -41,8 +43,7 @@ class Leak:
         states = [start, *(t.target for t in steps)]
         earliest = len(steps) if notion.leak.layers[-1].accepts is SECRET else marker or 0
         step = next(i for i in range(earliest, len(states)) if states[i] in model.secret)
-        observation = tuple(t.event for t in steps if t.event not in model.unobservable)
-        return cls(start, steps, observation, states[step], step, marker)
+        return cls(start, steps, model.observation(steps), states[step], step, marker)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -114,21 +115,37 @@ class Size(NamedTuple):
 
 @dataclass(frozen=True)
 class ConflictingLeak:
-    """A run that leaks unless one of `cuts` is disabled, once all of a set in `exposed_by` are."""
+    """A run that leaks unless one of `cuts` is disabled, once all of a set in `exposed_by` are.
+
+    Where `ending_from` is a number, the run stands for many: its part after that many transitions leaks
+    however the plant got there, and `cuts` are in that part. In terms of changes, it leaks once all of
+    `caused_by` are made, unless one of `remedies` is made too.
+    """
 
     leak: Leak
     cuts: Transitions
     exposed_by: tuple[Transitions, ...]
+    ending_from: int | None = None
+    caused_by: tuple[Change, ...] = ()
+    remedies: tuple[Change, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         exposed_by = [triples(blockers) for blockers in self.exposed_by]
-        return self.leak.to_dict() | {"cuts": triples(self.cuts), "exposed_by": exposed_by}
+        return self.leak.to_dict() | {
+            "cuts": triples(self.cuts),
+            "exposed_by": exposed_by,
+            "ending_from": self.ending_from,
+            "caused_by": [change.name for change in self.caused_by],
+            "remedies": [change.name for change in self.remedies],
+        }
 
 
 class Requirement(NamedTuple):
     """One demand on the enforced plant. The two that keep states are stated for each `state`."""
 
-    kind: Literal["keep", "keep-secrets", "no-deadlock", "nonblocking"]
+    kind: Literal[
+        "keep", "keep-secrets", "no-deadlock", "nonblocking", "no-new-observations", "keep-behaviour"
+    ]
     state: str | None = None
 
 
@@ -168,6 +185,25 @@ class Enforcement(Displayed):
     rounds: tuple[Transitions, ...] | None = None
     conflict: Conflict | None = None
     stopped: str | None = None
+    changes: tuple[Change, ...] | None = None
+    by: tuple[str, ...] = ("transitions",)
+    supervisor: Automaton | None = field(default=None, repr=False)
+
+    @cached_property
+    def enforced(self) -> Automaton | None:
+        """The changed plant, or None if no valid set was found."""
+        if self.changes is None:
+            return None if self.disabled is None else self.model.without(self.disabled)
+        return changed(self.model, self.changes)
+
+    @cached_property
+    def kept_share(self) -> float | None:
+        """The share of the plant's reachable transitions that stay reachable, or None with no valid set."""
+        if (after := self.enforced) is None:
+            return None
+        before = {t for state in self.model.reachable for t in self.model.outgoing(state)}
+        kept = sum(t in before for state in after.reachable for t in after.outgoing(state))
+        return kept / len(before) if before else 1.0
 
     def to_dict(self) -> dict[str, Any]:
         data = {
@@ -182,6 +218,8 @@ class Enforcement(Displayed):
             "kept": self.kept and self.kept._asdict(),
             "conflict": self.conflict and self.conflict.to_dict(),
             "stopped": self.stopped,
+            "by": list(self.by),
+            "changes": None if self.changes is None else [change.to_dict() for change in self.changes],
         }
         return data if self.rounds is None else data | {"rounds": [triples(cut) for cut in self.rounds]}
 

@@ -1,7 +1,7 @@
 import pytest
 from kernels import use_kernels
 
-from sbo_sat.exact import loop
+from sbo_sat.exact import tuning
 
 
 @pytest.fixture(params=["plain", "compiled"])
@@ -13,4 +13,4 @@ def kernels(request, monkeypatch):
 @pytest.fixture
 def as_if_large(monkeypatch):
     """Gives small plants the dives, cutting planes and local search that large ones get."""
-    monkeypatch.setattr(loop, "LARGE_PLANT", 0)
+    monkeypatch.setattr(tuning, "LARGE_PLANT", 0)

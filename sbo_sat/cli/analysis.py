@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Annotated, Any, cast
 
 import sbo_sat
+from sbo_sat.changes import Change, removed
 from sbo_sat.cli.app import Exit, Option, add_glossary, command
 from sbo_sat.cli.options import (
     AnyNotion,
@@ -14,25 +15,38 @@ from sbo_sat.cli.options import (
     ExactMethod,
     Json,
     K,
+    Means,
     Method,
     Notion,
     Objective,
     Search,
     Source,
+    keywords,
     output_option,
 )
 from sbo_sat.cli.terminal import Terminal
 from sbo_sat.errors import InputError, Interrupted, LimitError
 from sbo_sat.formats.registry import READERS, writer_for
 from sbo_sat.notions import NOTIONS, ask, label
+from sbo_sat.questions.enforce import run_task
+from sbo_sat.questions.minimal_sets import enumerate_sets
+from sbo_sat.questions.options import exact_method, read_options
 from sbo_sat.render.blocks import Line
-from sbo_sat.render.text import Describable, describe, joined
+from sbo_sat.render.phrases import joined
+from sbo_sat.render.text import Describable, describe
 from sbo_sat.results import Result
 from sbo_sat.support.budget import INTERRUPTED, why_stopped
 from sbo_sat.support.files import check_writable, write_atomically
 from sbo_sat.support.names import counted
 
-_NO_SET = {"status": "unknown", "disabled": None, "cost": None, "lower_bound": 0, "kept": None}
+_NO_SET = {
+    "status": "unknown",
+    "disabled": None,
+    "changes": None,
+    "cost": None,
+    "lower_bound": 0,
+    "kept": None,
+}
 
 
 @command
@@ -72,21 +86,35 @@ def enforce(
     method: Method = "auto",
     objective: Objective = "cost",
     output: Annotated[str | None, output_option("Write the enforced model here.")] = None,
+    supervisor: Annotated[
+        str | None, Option(metavar="PATH", help="Write the supervisor here; it needs --by supervisor.")
+    ] = None,
     json: Json = False,
+    means: Means,
     demands: Demands,
     source: Source,
     bounds: Bounds,
 ) -> Exit:
-    """Find transitions to disable so that the plant is opaque."""
+    """Find the best changes that make the plant opaque."""
+    if supervisor is not None and means.by != ["supervisor"]:
+        raise InputError("--supervisor needs --by supervisor")
+    _check_model_output(supervisor)
     _check_model_output(output)
     with _asking(terminal, json, notion, k, method=method, objective=objective, **_NO_SET):
         model = source.load_with_secrets(terminal, bounds)
-    options = demands.options(model, bounds.limits(terminal))
-    result = best_known(
-        lambda: sbo_sat.enforce(model, notion, k, method=method, objective=objective, **options)
-    )
-    status = _answer(terminal, json, result, _exit_for([result.status]))
-    _save_enforced(terminal, result, output)
+    options = keywords(bounds.limits(terminal), means, demands)
+    announced: list[sbo_sat.Enforcement] = []
+
+    def announce(result: sbo_sat.Enforcement) -> None:
+        """The verdict need not wait for its reason."""
+        if not json:
+            terminal.show(describe(result)[:1])
+            announced.append(result)
+
+    result = run_task(*read_options(model, notion, k, method, objective, options), on_infeasible=announce)
+    status = _answer(terminal, json, result, _exit_for([result.status]), shown=len(announced))
+    _save(terminal, result.enforced, output)
+    _save(terminal, result.supervisor, supervisor)
     return status
 
 
@@ -98,14 +126,15 @@ def compare(
     k: K = None,
     objective: Annotated[str | None, Option(metavar="NAME", help="cost or kept; both by default.")] = None,
     json: Json = False,
+    means: Means,
     demands: Demands,
     source: Source,
     bounds: Bounds,
 ) -> Exit:
-    """Run greedy and both exact methods side by side."""
+    """Show methods, or kinds of change, side by side."""
     with _asking(terminal, json, notion, k, results=[]):
         model = source.load_with_secrets(terminal, bounds)
-    options = demands.options(model, bounds.limits(terminal))
+    options = keywords(bounds.limits(terminal), means, demands)
     comparison = best_known(lambda: sbo_sat.compare(model, notion, k, objective=objective, **options))
     return _answer(terminal, json, comparison, _exit_for(result.status for result in comparison.results))
 
@@ -119,40 +148,45 @@ def minimal_sets(
     limit: Annotated[int | None, Option(metavar="M", min=1, help="Stop after this many sets.")] = None,
     method: ExactMethod = "auto",
     json: Json = False,
+    means: Means,
     demands: Demands,
     source: Source,
     bounds: Bounds,
 ) -> Exit:
-    """List the inclusion-minimal disabling sets, cheapest first."""
-    with _asking(terminal, json, notion, k, sets=[], complete=False):
+    """List the inclusion-minimal solutions, cheapest first."""
+    with _asking(terminal, json, notion, k, sets=[], changes=[], complete=False):
         model = source.load_with_secrets(terminal, bounds)
-    sets: list[tuple[sbo_sat.Transition, ...]] = []
+    options = keywords(bounds.limits(terminal), means, demands)
+    task, budget = read_options(model, notion, k, exact_method(method), "cost", options)
+    sets: list[tuple[Change, ...]] = []
     complete, stopped = False, None
     try:
-        options = demands.options(model, bounds.limits(terminal))
-        for disabled in sbo_sat.minimal_sets(model, notion, k, method=method, **options):
+        for changes in enumerate_sets(task, budget):
             if len(sets) == limit:
                 break
-            sets.append(disabled)
+            sets.append(changes)
             if not json:
-                cuts = joined(disabled) or "nothing"
-                terminal.show([Line(f"{len(sets)}. cost {model.cost_of(disabled):,}: disable {cuts}")])
+                cuts_only = task.mechanism.by == ("transitions",)
+                text = f"disable {joined(removed(model, changes))}" if cuts_only else joined(changes)
+                cost = sum(change.cost for change in changes)
+                terminal.show([Line(f"{len(sets)}. cost {cost:,}: {text if changes else 'change nothing'}")])
         else:
             complete = True
     except (LimitError, KeyboardInterrupt) as stop:
         stopped = why_stopped(stop)
     if json:
         terminal.show_json(
-            {"notion": notion.lower(), "k": k, "sets": sets, "complete": complete, "stopped": stopped}
+            {
+                "notion": notion.lower(),
+                "k": k,
+                "sets": [sorted({t for change in changes for t in change.disable}) for changes in sets],
+                "changes": [[change.to_dict() for change in changes] for changes in sets],
+                "complete": complete,
+                "stopped": stopped,
+            }
         )
     else:
-        rest = (
-            "and there are no more"
-            if complete
-            else f"stopped early: {stopped}"
-            if stopped
-            else "and there are more"
-        )
+        rest = f"stopped early: {stopped}" if stopped else f"and there are {'no ' * complete}more"
         total = (
             f"{counted(len(sets), 'minimal set')}, {rest}"
             if sets or stopped
@@ -182,12 +216,12 @@ def repair(
     _check_model_output(output)
     with _asking(terminal, json, notion, k, status="unknown", events=None, disabled=None):
         model = source.load_with_secrets(terminal, bounds)
-    options = demands.options(model, bounds.limits(terminal))
+    options = keywords(bounds.limits(terminal), demands)
     result = best_known(
         lambda: sbo_sat.repair(model, notion, k, method=method, objective=objective, **options)
     )
     status = _answer(terminal, json, result, _exit_for([result.status]))
-    _save_enforced(terminal, result.solution, output)
+    _save(terminal, result.solution.enforced if result.solution else None, output)
     return status
 
 
@@ -201,6 +235,7 @@ def encode(
     method: ExactMethod = "auto",
     objective: Objective = "cost",
     json: Json = False,
+    means: Means,
     demands: Demands,
     source: Source,
     bounds: Bounds,
@@ -211,7 +246,7 @@ def encode(
     check_writable(output)
     with _asking(terminal, json, notion, k, method=method, objective=objective, **_NO_SET):
         model = source.load_with_secrets(terminal, bounds)
-    options = demands.options(model, bounds.limits(terminal))
+    options = keywords(bounds.limits(terminal), means, demands)
     encoding = best_known(
         lambda: sbo_sat.encode(model, notion, k, method=method, objective=objective, **options)
     )
@@ -245,11 +280,12 @@ def _asking(
         raise
 
 
-def _answer(terminal: Terminal, json: bool, result: Describable, status: Exit) -> Exit:
+def _answer(terminal: Terminal, json: bool, result: Describable, status: Exit, shown: int = 0) -> Exit:
+    """Print a result, but for the first `shown` lines of its text."""
     if json:
         terminal.show_json(result.to_dict())
     else:
-        terminal.show(describe(result))
+        terminal.show(describe(result)[shown:])
     return Exit.INTERRUPTED if result.stopped == INTERRUPTED else status
 
 
@@ -264,11 +300,11 @@ def _check_model_output(output: str | None) -> None:
         check_writable(output)
 
 
-def _save_enforced(terminal: Terminal, result: sbo_sat.Enforcement | None, output: str | None) -> None:
+def _save(terminal: Terminal, model: sbo_sat.Automaton | None, output: str | None) -> None:
     if output is None:
         return
-    if result is None or result.disabled is None:
+    if model is None:
         terminal.tell(f"there is no valid set, so {output} was not written")
     else:
-        sbo_sat.save(result.model.without(result.disabled), output)
+        sbo_sat.save(model, output)
         terminal.tell(f"wrote {output}")

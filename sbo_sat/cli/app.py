@@ -78,7 +78,8 @@ class Option:
         )
         if bool in kinds:
             settings["is_flag"] = True
-        elif list[str] in kinds:
+        elif list[str] in kinds or list[tuple[str, str]] in kinds:
+            settings["nargs"] = 1 if list[str] in kinds else 2
             settings |= {"multiple": True, "callback": lambda _, __, values: list(values) or None}
         else:
             settings["type"] = kinds[0] if self._min is None else click.IntRange(self._min)

@@ -4,7 +4,19 @@ from typing import Annotated
 
 import sbo_sat
 from sbo_sat.cli.app import Argument, Exit, Option, add_glossary, command
-from sbo_sat.cli.options import AnyNotion, Bounds, Demands, Json, K, Method, Objective, Source, output_option
+from sbo_sat.cli.options import (
+    AnyNotion,
+    Bounds,
+    Demands,
+    Json,
+    K,
+    Means,
+    Method,
+    Objective,
+    Source,
+    keywords,
+    output_option,
+)
 from sbo_sat.cli.terminal import Terminal
 from sbo_sat.errors import InputError, LimitError
 from sbo_sat.experiments.generators import FAMILIES, defaults
@@ -36,12 +48,11 @@ def draw(
     ] = "plant",
     notion: AnyNotion = None,
     k: K = None,
-    cuts: Annotated[
-        bool, Option("--cuts", help="Also show the transitions that `enforce` disables.")
-    ] = False,
+    cuts: Annotated[bool, Option("--cuts", help="Also show the changes that `enforce` makes.")] = False,
     max_shown: Annotated[int, Option(metavar="N", min=1, help="Draw at most this many states.")] = MAX_SHOWN,
     method: Method = "auto",
     objective: Objective = "cost",
+    means: Means,
     demands: Demands,
     source: Source,
     bounds: Bounds,
@@ -49,8 +60,13 @@ def draw(
     """Draw the plant or a composition; with a notion, its leak."""
     picture_form(output)
     one_of("view", view, VIEWS)
-    leak = disabled = None
-    if not cuts and (method, objective, demands) != ("auto", "cost", Demands(search=demands.search)):
+    leak = changes = None
+    if not cuts and (method, objective, means, demands) != (
+        "auto",
+        "cost",
+        Means(),
+        Demands(search=demands.search),
+    ):
         raise InputError("the options of `enforce` need --cuts")
     if notion is None:
         if cuts or k is not None:
@@ -64,12 +80,15 @@ def draw(
         leak = verdict.leak
         terminal.show(describe(verdict)[:1])
         if cuts:
-            options = demands.options(model, bounds.limits(terminal, share=0.8))
+            options = keywords(bounds.limits(terminal, share=0.8), means, demands)
             result = sbo_sat.enforce(model, notion, k, method=method, objective=objective, **options)
-            disabled = result.disabled
+            changes = result.changes
+            if result.model is not model:  # a supervisor changes the plant times its observer
+                model = result.model
+                leak = sbo_sat.verify(model, notion, k, search=demands.search, **bounds.limits(terminal)).leak
             terminal.show(describe(result)[:1])
     sbo_sat.draw(
-        model, output, view=view, leak=leak, disabled=disabled, max_shown=max_shown, **bounds.limits(terminal)
+        model, output, view=view, leak=leak, changes=changes, max_shown=max_shown, **bounds.limits(terminal)
     )
     terminal.tell(f"wrote {output}")
     return Exit.YES
@@ -85,6 +104,7 @@ def report(
     output: Annotated[str, output_option("The .html file to write.")],
     notion: AnyNotion = None,
     k: K = None,
+    means: Means,
     demands: Demands,
     source: Source,
     bounds: Bounds,
@@ -93,7 +113,7 @@ def report(
     if not output.lower().endswith((".html", ".htm")):
         raise InputError(f"{output}: a report is written as .html")
     model = source.load_with_secrets(terminal, bounds)
-    decided = sbo_sat.report(model, output, notion, k, **demands.options(model, bounds.limits(terminal)))
+    decided = sbo_sat.report(model, output, notion, k, **keywords(bounds.limits(terminal), means, demands))
     terminal.tell(f"wrote {output}" + "; a limit left part of it undecided" * (not decided))
     return Exit.YES if decided else Exit.UNDECIDED
 

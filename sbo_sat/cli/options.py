@@ -6,8 +6,8 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
-from dataclasses import dataclass, field, fields
-from typing import Annotated, TypeVar
+from dataclasses import asdict, dataclass, field, fields
+from typing import Annotated, TypeVar, cast
 
 from click import get_current_context
 
@@ -15,11 +15,11 @@ from sbo_sat.automaton import Automaton
 from sbo_sat.cli.app import Argument, Option
 from sbo_sat.cli.terminal import Terminal
 from sbo_sat.errors import InputError
-from sbo_sat.exact.task import Options
+from sbo_sat.exact.kinds import KINDS
 from sbo_sat.formats.loading import Loaded, read_plant
 from sbo_sat.formats.product import MAX_STATES
+from sbo_sat.questions.options import Options
 from sbo_sat.support.budget import MAX_NODES, MEMORY_LIMIT, Budget, Limits
-from sbo_sat.vocabulary import Vocabulary
 
 Answer = TypeVar("Answer")
 
@@ -59,6 +59,10 @@ class Source:
     uncontrollable: Annotated[Names, _names("The events that cannot be disabled; '' for none.")] = None
     observable: Annotated[Names, _names("The events that the intruder sees; the rest are hidden.")] = None
     controllable: Annotated[Names, _names("The events that can be disabled; the rest cannot.")] = None
+    labels: Annotated[
+        list[tuple[str, str]] | None,
+        Option("--label", metavar="LABEL NAMES", help="These events all look like LABEL to the intruder."),
+    ] = None
     components: Annotated[Names, _names("The automata to compose; all by default.", "--component")] = None
     format: Annotated[
         str | None, Option(metavar="NAME", help="Read as json, fsm, gen, xml, wmod, csv or tsv.")
@@ -82,6 +86,7 @@ class Source:
 
     def _read(self) -> Loaded:
         options = {option.name: getattr(self, option.name) for option in fields(self)}
+        options["labels"] = self.labels and [(names, label) for label, names in self.labels]
         return read_plant(map(_expanded, self.models), options)
 
 
@@ -139,31 +144,37 @@ Search = Annotated[str, Option(metavar="NAME", help="auto, explicit or pruned.")
 
 
 @dataclass
+class Means:
+    by: Annotated[
+        Names,
+        Option(
+            metavar="KIND",
+            help=f"The kind of change: {', '.join(KINDS)}. Repeat it to offer several. Default: transitions.",
+        ),
+    ] = None
+    changes: Annotated[str | None, Option(metavar="FILE", help="Your own list of changes, as JSON.")] = None
+    hideable: Annotated[Names, _names("The events that hiding may hide; all by default.")] = None
+    addable: Annotated[Names, _names("The events that adding may use; the controllable ones by default.")] = (
+        None
+    )
+    controller_unobservable: Annotated[
+        Names, _names("The events that a supervisor misses; by default, those that the intruder misses.")
+    ] = None
+
+
+@dataclass
 class Demands:
     keep: Annotated[Names, _names("States that must stay reachable.")] = None
-    keep_secrets: Annotated[
-        bool, Option("--keep-secrets", help="Every reachable secret state must stay so.")
-    ] = False
-    no_deadlock: Annotated[bool, Option("--no-deadlock", help="No state may lose its last transition.")] = (
-        False
-    )
-    nonblocking: Annotated[bool, Option("--nonblocking", help="A marked state must stay within reach.")] = (
-        False
-    )
+    keep_secrets: Annotated[bool, Option(help="Every reachable secret state must stay so.")] = False
+    no_deadlock: Annotated[bool, Option(help="No state may lose its last transition.")] = False
+    nonblocking: Annotated[bool, Option(help="A marked state must stay within reach.")] = False
+    no_new_observations: Annotated[bool, Option(help="The intruder must see nothing new.")] = False
+    keep_behaviour: Annotated[bool, Option(help="Every sequence of events must stay possible.")] = False
     search: Search = "auto"
     clauses: Annotated[str, Option(metavar="NAME", help="auto, composition or run.")] = "auto"
 
-    def options(self, model: Automaton, limits: Limits) -> Options:
-        return {
-            "keep": list(
-                Vocabulary(model.states, model.events, model.components).state_groups(
-                    "state to keep", self.keep or ()
-                )
-            ),
-            "keep_secrets": self.keep_secrets,
-            "no_deadlock": self.no_deadlock,
-            "nonblocking": self.nonblocking,
-            "search": self.search,
-            "clauses": self.clauses,
-            **limits,
-        }
+
+def keywords(limits: Limits, *groups: Means | Demands) -> Options:
+    """The options as the library takes them."""
+    values = {name: value for group in groups for name, value in asdict(group).items() if value is not None}
+    return cast(Options, values | limits)

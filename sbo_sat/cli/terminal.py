@@ -99,6 +99,7 @@ class Terminal(logging.Handler):
             for row in block.rows:
                 table.add_row(*(Text(cell.translate(_VISIBLE)) for cell in row))
             console.print(table)
+        sys.stdout.flush()
 
     def _line(self) -> str:
         return f"{time.monotonic() - self._began:.0f} s: {self._text}"

@@ -8,7 +8,7 @@ from sbo_sat.notions import Side
 from sbo_sat.support.graphs import reach
 
 Place = tuple[int, str]  # a layer and a state of the plant
-MARKER = ""  # no event has this name
+MARKER = ""  # no label has this name
 
 
 class Move(NamedTuple):
@@ -41,7 +41,7 @@ class UnfoldedSide:
                 if t.event in self._model.unobservable:
                     moves.append(Move(None, t, (layer.after_silent, t.target)))
                 else:
-                    moves.append(Move(t.event, t, (layer.after_observed, t.target)))
+                    moves.append(Move(self._model.label(t.event), t, (layer.after_observed, t.target)))
             self._moves[place] = [move for move in moves if self._exists(*move.target)]
         return self._moves[place]
 

@@ -20,7 +20,7 @@ class Structure(Generic[State]):
     """The accessible part of an automaton built from a plant, in breadth-first order.
 
     An edge is (source, event, target). The paper doubles each event of a composition into a pair;
-    here it is the plant's event alone.
+    here it is the plant's event alone. The edges of an observer carry labels.
     """
 
     initial: tuple[State, ...]
@@ -99,9 +99,9 @@ def _stepper(model: Automaton, avoid: Estimate, budget: Budget) -> Callable[[Est
         targets: dict[str, list[str]] = {}
         for state in estimate:
             for t in model.outgoing(state):
-                if t.event not in model.unobservable and t.target not in avoid:
-                    targets.setdefault(t.event, []).append(t.target)
-        following = {event: _closure(model, targets[event], avoid) for event in sorted(targets)}
+                if (label := model.label(t.event)) and t.target not in avoid:
+                    targets.setdefault(label, []).append(t.target)
+        following = {label: _closure(model, targets[label], avoid) for label in sorted(targets)}
         members += sum(map(len, following.values()))
         budget.check_memory(members * _MEMBER_BYTES)
         return following
@@ -148,8 +148,8 @@ def _composition(model: Automaton, starts: list[Pair], avoid: Estimate, budget: 
     def moves(pair: Pair) -> Iterable[tuple[str, Pair]]:
         state, estimate = pair
         for _, event, target in model.outgoing(state):
-            silent = event in model.unobservable
-            yield event, (target, estimate if silent else steps(estimate).get(event, frozenset()))
+            label = model.label(event)
+            yield event, (target, steps(estimate).get(label, frozenset()) if label else estimate)
 
     return _explore(starts, moves, budget)
 

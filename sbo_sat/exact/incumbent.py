@@ -3,26 +3,27 @@
 import math
 from typing import NamedTuple
 
+from sbo_sat.changes import changed
+from sbo_sat.compositions.inclusions import COMPARING, INCLUSION, comparison
 from sbo_sat.errors import CheckError
-from sbo_sat.exact.checker import Checker
-from sbo_sat.results import Size
+from sbo_sat.exact.problem import Problem
+from sbo_sat.exact.refiner import Refiner
 from sbo_sat.search.deciding import find_leak
 from sbo_sat.support.budget import Budget
 
 
 class Valid(NamedTuple):
     cost: int
-    disabled: frozenset[int]
-    kept: Size
+    chosen: frozenset[int]
 
 
 class Incumbent:
-    def __init__(self, checker: Checker, budget: Budget) -> None:
+    def __init__(self, refiner: Refiner, budget: Budget) -> None:
         self.best: Valid | None = None
         self.bound = 0
         self.rounds = 0
         self.excluded: list[frozenset[int]] = []  # no answer may contain one of these
-        self._checker, self._budget = checker, budget
+        self._refiner, self._budget = refiner, budget
 
     @property
     def cost(self) -> float:
@@ -34,23 +35,36 @@ class Incumbent:
             raise CheckError(f"the lower bound {self.bound} exceeds a valid set's cost of {self.cost}")
         return self.bound == self.cost
 
-    def offer(self, disabled: frozenset[int]) -> None:
+    def offer(self, chosen: frozenset[int]) -> None:
         """Take a set that was found valid, if it is better and passes a check made from scratch."""
-        problem, budget = self._checker.problem, self._budget
-        disabled = problem.trimmed(disabled)
-        budget.check()
-        cost = problem.cost(disabled)
-        if cost >= self.cost or any(old <= disabled for old in self.excluded):
-            return
-        budget.check()
-        enforced = problem.model.without(problem.plant.named(disabled))
-        leak = find_leak(enforced, problem.question, budget, problem.search)
-        if leak or not problem.meets_requirements(disabled):
-            raise CheckError("a disabling set failed its second verification")
-        self.best = Valid(cost, disabled, problem.kept(disabled))
-        self._checker.ceiling = cost
+        problem = self._refiner.problem
+        chosen = problem.trimmed(chosen)
+        self._budget.check()
+        cost = problem.cost(chosen)
+        if cost < self.cost and not any(old <= chosen for old in self.excluded):
+            verify_again(problem, chosen, self._budget)
+            self.adopt(Valid(cost, chosen))
+
+    def adopt(self, valid: Valid) -> None:
+        self.best, self._refiner.ceiling = valid, valid.cost
         self.raise_bound(0)
 
     def raise_bound(self, bound: int) -> None:
         self.bound = max(self.bound, bound)
         self._budget.note(self.rounds, self.bound, self.best and self.best.cost)
+
+
+def verify_again(problem: Problem, chosen: frozenset[int], budget: Budget) -> None:
+    """Build the changed plant from the names of the changes, and verify it as a user would."""
+    budget.check()
+    task, enforced = problem.task, changed(problem.model, problem.named(chosen))
+    questions = [(enforced, task.question)]
+    questions += [
+        (comparison(kind, problem.model, enforced), INCLUSION)
+        for kind, _ in task.requirements
+        if kind in COMPARING
+    ]
+    if any(find_leak(*question, budget, task.search) for question in questions) or not problem.reaches_enough(
+        chosen
+    ):
+        raise CheckError("a set of changes failed its second verification")

@@ -1,59 +1,139 @@
-"""A task over the numbered plant, with the checks that need no search."""
+"""A task in numbers, with the checks that need no search."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from copy import copy
+from dataclasses import replace
+from typing import NamedTuple
 
+from sbo_sat.changes import Change
+from sbo_sat.compositions.inclusions import INCLUSION, as_changed, comparison
+from sbo_sat.encodings.switches import Switches, Variant
 from sbo_sat.exact.task import Task
+from sbo_sat.notions import Question
 from sbo_sat.results import Requirement, Size
 from sbo_sat.search.plant import Plant
 from sbo_sat.support.budget import Budget
 
 
+class Obligation(NamedTuple):
+    """A plant that the changes must leave without a leak: opacity itself, or a requirement asked as
+    opacity.
+    """
+
+    switches: Switches
+    question: Question
+    requirement: Requirement | None = None
+
+
 class Problem:
+    """`plant` is the *universe*: the plant with every transition that some change can add.
+
+    A set of changes is a set of places in `changes`. The objective is the `prices` of those made, plus,
+    if `counts_loss`, the costs of the plant's reachable transitions that are lost.
+    """
+
     def __init__(self, task: Task, budget: Budget) -> None:
-        model, requirements = task.model, task.requirements
-        self.model, self.question, self.requirements = model, task.question, requirements
-        self.objective, self.search, self.clauses = task.objective, task.search, task.clauses
-        self.plant = plant = Plant(model)
+        self.task, self.offer = task, task.offer(budget)
+        self.model = model = self.offer.model
+        new = {t for change in self.offer.changes for t in change.add}
+        new = new and new.difference(model.transitions)
+        self.plant = plant = Plant(replace(model, transitions=(*model.transitions, *new)) if new else model)
         budget.check("numbering the plant")
         self.states = sorted(plant.reachable())
         self.transitions = [t for state in self.states for t in plant.leaving[state]]
+        self.changes = self._effective(self.offer.changes)
+        self.switches = Switches(plant, self.changes, new)
         budget.check()
-        self.wanted = plant.numbered(state for _, state in requirements if state is not None)
-        self.no_deadlock = Requirement("no-deadlock") in requirements
-        self.nonblocking = Requirement("nonblocking") in requirements
+        self.original = self.kept_transitions(self.switches.variant(())) if new else self.transitions
+        self.counts_loss = task.objective == "kept"
+        self.prices = [0 if self.counts_loss and c.only_disables else c.cost for c in self.changes]
 
-    def trimmed(self, disabled: Collection[int]) -> frozenset[int]:
-        """The same plant, without the cuts that no run gets to."""
-        reachable = set(self.plant.reachable(disabled))
-        return frozenset(t for t in disabled if self.plant.sources[t] in reachable)
+        self.wanted = {
+            requirement: plant.numbered(states) for requirement, states in self.offer.wanted.items()
+        }
+        self.nonblocking = Requirement("nonblocking") in task.requirements
+        self.must_go_on: list[int] = []  # the states that may not lose their last transition
+        if Requirement("no-deadlock") in task.requirements:
+            self.must_go_on = [
+                x for x in self.states if any(t not in self.switches.adders for t in plant.leaving[x])
+            ]
+        self.obligations = [Obligation(self.switches, task.question)]
+        breaks = {"no-new-observations": bool(new), "keep-behaviour": any(self.switches.disables)}
+        for requirement in task.requirements:
+            if breaks.get(requirement.kind):
+                union = Plant(comparison(requirement.kind, model, plant.model))
+                switches = Switches(union, self.changes, new, lambda t: [as_changed(t)], hiding=False)
+                self.obligations.append(Obligation(switches, INCLUSION, requirement))
 
-    def cost(self, disabled: Collection[int]) -> int:
-        plant = self.plant
-        if self.objective == "cost":
-            return sum(plant.costs[t] for t in disabled)
-        reachable = set(plant.reachable(disabled))
-        return sum(
-            plant.costs[t] for t in self.transitions if t in disabled or plant.sources[t] not in reachable
-        )
+    @property
+    def needs_reachability(self) -> bool:
+        return bool(self.counts_loss or self.wanted or self.must_go_on or self.nonblocking)
 
-    def kept(self, disabled: Collection[int]) -> Size:
-        states = self.plant.reachable(disabled)
-        return Size(
-            len(states), sum(t not in disabled for state in states for t in self.plant.leaving[state])
-        )
+    def breaking_ties(self) -> "Problem":
+        """The same problem, with the loss counted too, but only between sets of equal cost."""
+        finer, whole = copy(self), sum(self.plant.costs[t] for t in self.original)
+        finer.counts_loss, finer.prices = True, [price * (whole + 1) for price in self.prices]
+        return finer
 
-    def lost(self, disabled: Collection[int]) -> list[int]:
-        """The states that should stay reachable and do not."""
-        reachable = set(self.plant.reachable(disabled)) if self.wanted else set()
-        return [state for state in self.wanted if state not in reachable]
+    def cost(self, chosen: Collection[int]) -> int:
+        return sum(self.prices[change] for change in chosen) + (self.loss(chosen) if self.counts_loss else 0)
 
-    def stuck(self, disabled: Collection[int]) -> list[int]:
+    def loss(self, chosen: Iterable[int]) -> int:
+        absent, plant = self.switches.variant(chosen).absent, self.plant
+        reachable = set(plant.reachable(absent))
+        return sum(plant.costs[t] for t in self.original if t in absent or plant.sources[t] not in reachable)
+
+    def kept_transitions(self, variant: Variant) -> list[int]:
+        states = sorted(self.plant.reachable(variant.absent))
+        return [t for state in states for t in self.plant.leaving[state] if t not in variant.absent]
+
+    def size(self, chosen: Iterable[int]) -> Size:
+        variant = self.switches.variant(chosen)
+        return Size(len(self.plant.reachable(variant.absent)), len(self.kept_transitions(variant)))
+
+    def named(self, chosen: Iterable[int]) -> tuple[Change, ...]:
+        return tuple(self.changes[change] for change in sorted(chosen))
+
+    def trimmed(self, chosen: Collection[int]) -> frozenset[int]:
+        """The same reachable plant, without the changes that no run gets to or that others repeat."""
+        switches, sources = self.switches, self.plant.sources
+        reachable = set(self.plant.reachable(switches.variant(chosen).absent))
+        needed = set(chosen)
+        for change in sorted(
+            chosen, key=lambda change: (-self.prices[change], len(switches.disables[change]), change)
+        ):
+            needed.remove(change)
+            cuts = (t for t in switches.disables[change] if sources[t] in reachable)
+            if (
+                switches.hides[change]
+                or any(sources[t] in reachable for t in switches.adds[change])
+                or any(needed.isdisjoint(switches.disablers[t]) for t in cuts)
+            ):
+                needed.add(change)
+        return frozenset(needed)
+
+    def lost(self, absent: Collection[int]) -> list[list[int]]:
+        """The groups of states of which one should stay reachable, and none does."""
+        reachable = set(self.plant.reachable(absent)) if self.wanted else set()
+        return [states for states in self.wanted.values() if reachable.isdisjoint(states)]
+
+    def stuck(self, absent: Collection[int]) -> list[int]:
         """The reachable states that deadlock or block, where that is forbidden."""
         plant, stuck = self.plant, []
-        if self.no_deadlock:
-            emptied = {plant.sources[t] for t in self.trimmed(disabled)}
-            stuck += sorted(x for x in emptied if all(t in disabled for t in plant.leaving[x]))
-        return stuck + (plant.blocking(disabled) if self.nonblocking else [])
+        if self.must_go_on:
+            emptied = {plant.sources[t] for t in absent}.intersection(
+                plant.reachable(absent), self.must_go_on
+            )
+            stuck += sorted(x for x in emptied if all(t in absent for t in plant.leaving[x]))
+        return stuck + (plant.blocking(absent) if self.nonblocking else [])
 
-    def meets_requirements(self, disabled: Collection[int]) -> bool:
-        return not self.lost(disabled) and not self.stuck(disabled)
+    def reaches_enough(self, chosen: Iterable[int]) -> bool:
+        """Whether the requirements on what stays reachable are met."""
+        absent = self.switches.variant(chosen).absent
+        return not self.lost(absent) and not self.stuck(absent)
+
+    def _effective(self, changes: list[Change]) -> list[Change]:
+        """The changes that touch the reachable part of the universe."""
+        names = self.plant.model.states
+        reachable = {names[state] for state in self.states}
+        return [c for c in changes if c.hide or any(t.source in reachable for t in c.disable + c.add)]

@@ -1,38 +1,50 @@
-"""The keyword arguments that the enforcement functions share."""
+"""One job for one method, with every argument checked."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import cast
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from sbo_sat.automaton import Automaton
+from sbo_sat.changes import Change
+from sbo_sat.compositions.supervision import Supervision
 from sbo_sat.errors import InputError
-from sbo_sat.notions import Question, ask
+from sbo_sat.exact.kinds import KINDS, Scope
+from sbo_sat.notions import Question
 from sbo_sat.results import Requirement
 from sbo_sat.search.deciding import SEARCHES
-from sbo_sat.support.budget import Budget, Limits
-from sbo_sat.support.names import as_names, one_of
+from sbo_sat.support.budget import Budget
+from sbo_sat.support.names import one_of
 
 EXACT_METHODS = ("auto", "maxsat", "cpsat")
 METHODS = (*EXACT_METHODS, "greedy")
 OBJECTIVES = ("cost", "kept")
 CLAUSES = ("auto", "composition", "run")
+MENU = "menu"  # stands among the kinds for the user's own changes
+DEFAULT_KINDS = ("transitions",)
 
 
-class Options(Limits, total=False):
-    """Requirements on the enforced plant, choices of algorithm, and limits."""
+@dataclass(frozen=True)
+class Mechanism:
+    """Which changes are on offer. None stands for a list's default."""
 
-    keep: Iterable[str]
-    keep_secrets: bool
-    no_deadlock: bool
-    nonblocking: bool
-    search: str
-    clauses: str
+    by: tuple[str, ...] = DEFAULT_KINDS
+    menu: tuple[Change, ...] = ()
+    hideable: frozenset[str] | None = None
+    addable: frozenset[str] | None = None
+    controller_unobservable: frozenset[str] | None = None
+
+
+class Offer(NamedTuple):
+    """The plant to change, and the changes. For a supervisor, that is the plant times its observer."""
+
+    model: Automaton
+    changes: list[Change]
+    wanted: Mapping[Requirement, frozenset[str]]
+    supervision: Supervision | None
 
 
 @dataclass(frozen=True)
 class Task:
-    """One job for one method, with every argument checked."""
-
     model: Automaton
     question: Question
     method: str = "auto"
@@ -40,6 +52,9 @@ class Task:
     requirements: tuple[Requirement, ...] = ()
     search: str = "auto"
     clauses: str = "auto"
+    mechanism: Mechanism = field(default_factory=Mechanism)
+    # For each requirement that keeps a state: the states of which one must stay reachable.
+    wanted: Mapping[Requirement, frozenset[str]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         one_of("method", self.method, METHODS)
@@ -47,45 +62,35 @@ class Task:
         one_of("search", self.search, SEARCHES)
         if one_of("kind of clause", self.clauses, CLAUSES) == "composition" and self.search == "pruned":
             raise InputError("composition clauses need the explicit composition, not the pruned search")
+        by = self.mechanism.by
         if self.method == "greedy" and self.requirements:
             raise InputError(
                 f"greedy cannot honour the requirement {self.requirements[0].kind}; use an exact method"
             )
+        if self.method == "greedy" and by != DEFAULT_KINDS:
+            raise InputError(f"greedy only disables transitions; for {' and '.join(by)}, use an exact method")
+        if "supervisor" in by and len(by) > 1:
+            raise InputError(
+                "a supervisor cannot be mixed with other changes; `compare` shows them side by side"
+            )
+        hides = "hiding" in by or any(change.hide for change in self.mechanism.menu)
+        if hides and Requirement("no-new-observations") in self.requirements:
+            raise InputError("--no-new-observations cannot go with hiding, which changes what is observed")
 
-
-def read_options(
-    model: Automaton, notion: str, k: int | None, method: str | None, objective: str, options: Options
-) -> tuple[Task, Budget]:
-    for name in options:
-        one_of("argument", name, sorted(Options.__optional_keys__))
-    budget = Budget(**limits_in(options))
-    choices = options.get("search", "auto"), options.get("clauses", "auto")
-    return Task(
-        model, ask(notion, k), method or "auto", objective, _requirements(model, options), *choices
-    ), budget
-
-
-def limits_in(options: Options) -> Limits:
-    return cast(Limits, {key: value for key, value in options.items() if key in Limits.__optional_keys__})
-
-
-def _requirements(model: Automaton, options: Options) -> tuple[Requirement, ...]:
-    states = dict.fromkeys(model.states)
-    wanted = sorted(
-        {one_of("state to keep", name, states) for name in as_names(options.get("keep") or (), "keep")}
-    )
-    found = [Requirement("keep", state) for state in wanted]
-    if options.get("keep_secrets"):
-        secrets = (model.secret & model.reachable).difference(wanted)
-        found += [Requirement("keep-secrets", state) for state in sorted(secrets)]
-    if options.get("no_deadlock"):
-        found.append(Requirement("no-deadlock"))
-    if options.get("nonblocking"):
-        if not model.marked:
-            raise InputError("nonblocking needs a marked state, and the model has none")
-        found.append(Requirement("nonblocking"))
-    return tuple(found)
-
-
-def exact_method(method: str | None) -> str:
-    return one_of("exact method", method or "auto", EXACT_METHODS)
+    def offer(self, budget: Budget) -> Offer:
+        model, mechanism, wanted, supervision = self.model, self.mechanism, self.wanted, None
+        if "supervisor" in mechanism.by:
+            unseen = mechanism.controller_unobservable
+            supervision = Supervision(model, model.unobservable if unseen is None else unseen, budget)
+            model = supervision.unfolding.model
+            wanted = {
+                requirement: supervision.unfolding.over(states) for requirement, states in wanted.items()
+            }
+        scope = Scope(model, mechanism.hideable, mechanism.addable, supervision)
+        changes = [change for kind in mechanism.by if kind != MENU for change in KINDS[kind](scope)]
+        if len(mechanism.by) > 1:  # two kinds can list the same change; the first name stays
+            distinct: dict[object, Change] = {}
+            for change in changes:
+                distinct.setdefault(change[1:], change)
+            changes = list(distinct.values())
+        return Offer(model, [*changes, *mechanism.menu], wanted, supervision)

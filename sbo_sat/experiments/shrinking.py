@@ -57,4 +57,5 @@ def _tidy(model: Automaton) -> Automaton:
         secret=model.secret & model.reachable,
         unobservable=model.unobservable & events,
         uncontrollable=model.uncontrollable & events,
+        labels={event: label for event, label in model.labels.items() if event in events},
     )

@@ -25,7 +25,16 @@ from sbo_sat.support.names import one_of
 
 _LIMITS = {"time_limit": 60, "max_nodes": MAX_NODES, "memory_limit": MEMORY_LIMIT}
 _KEYS = ("name", "notions", "k", "methods", "objectives", "seeds", *_LIMITS, "generator", "models")
-_LOAD_KEYS = (*STATE_LISTS, *EVENT_LISTS, *COMPLEMENTS, "secret_from", "components", "encoding", "max_states")
+_LOAD_KEYS = (
+    *STATE_LISTS,
+    *EVENT_LISTS,
+    *COMPLEMENTS,
+    "labels",
+    "secret_from",
+    "components",
+    "encoding",
+    "max_states",
+)
 
 
 class Generated(NamedTuple):
@@ -201,7 +210,7 @@ def _folder(data: dict[str, Any], beside: Path) -> ModelFolder:
             kind = (
                 int if key == "max_states" else str if key in ("folder", "secret_from", "encoding") else list
             )
-            if not isinstance(value, kind):
+            if not isinstance(value, dict if key == "labels" else kind):
                 raise InputError(f"{key}: expected a {kind.__name__}, not {value!r}")
         if "folder" not in options or not (folder := beside / options.pop("folder")).is_dir():
             raise InputError("folder: expected the path of a folder, from the study file's own")

@@ -28,6 +28,7 @@ class Draft:
     unobservable: list[str] = field(default_factory=list)
     uncontrollable: list[str] = field(default_factory=list)
     costs: dict[Transition, int] = field(default_factory=dict)
+    labels: dict[str, str] = field(default_factory=dict)
     components: tuple[Component, ...] = ()  # if it is a product already
     silent_on: tuple[str, ...] = ()  # the event flags that its file does not state
     marked_by_default: bool = False  # its file marks no state, which its format takes to mean all

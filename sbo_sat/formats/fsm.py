@@ -77,7 +77,7 @@ def write(model: Automaton, origin: str) -> str:
         raise InputError(
             f".fsm holds one initial state, and this plant has {len(model.initial)}; use .json or .gen"
         )
-    warn_of_loss(model, origin, ".fsm", "secret", "costs")
+    warn_of_loss(model, origin, ".fsm", "secret", "costs", "labels")
     if EMPTY_MOVE in model.events and EMPTY_MOVE not in model.unobservable:
         raise InputError(f".fsm takes the event {EMPTY_MOVE} for an empty move, but here it is observable")
     model = renamed(model, origin, ".fsm", re.compile(r"[\x00-\x1f]|^\s|\s$"))

@@ -31,7 +31,7 @@ def read(text: str, origin: str) -> list[Draft]:
 
 
 def write(model: Automaton, origin: str) -> str:
-    warn_of_loss(model, origin, ".gen", "secret", "costs")
+    warn_of_loss(model, origin, ".gen", "secret", "costs", "labels")
     model = renamed(model, origin, ".gen", re.compile(r'[^\x21-\x7e]|["#]'))
     quoted = {name: f'"{escaped(name)}"' for name in (*model.states, *model.events)}
 

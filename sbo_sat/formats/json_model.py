@@ -12,7 +12,7 @@ from sbo_sat.support.names import one_of
 _SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
 
 
-def read(text: str, origin: str) -> list[Draft]:
+def parse(text: str) -> Any:
     try:
         data = json.loads(text, object_pairs_hook=_without_repeats)
         if _SURROGATE.search(text):
@@ -29,7 +29,11 @@ def read(text: str, origin: str) -> list[Draft]:
         raise InputError("a name holds half of a surrogate pair, which is not a character") from None
     except ValueError as error:
         raise InputError(str(error)) from None
-    component = Draft(**fields_from_dict(data))
+    return data
+
+
+def read(text: str, origin: str) -> list[Draft]:
+    component = Draft(**fields_from_dict(parse(text)))
     # The lists are checked here, since a flag or a product could replace them and hide a typo.
     component.complete()
     for keys, noun, names in (
@@ -40,6 +44,8 @@ def read(text: str, origin: str) -> list[Draft]:
         for key in keys:
             for name in getattr(component, key):
                 one_of(f"{key} {noun}", name, known)
+    for event in component.labels:
+        one_of("labelled event", event, component.events)
     return [component]
 
 

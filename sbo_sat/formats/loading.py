@@ -38,6 +38,7 @@ def load(
     uncontrollable: Names = None,
     observable: Names = None,
     controllable: Names = None,
+    labels: Mapping[str, str] | None = None,
     secret_from: str | None = None,
     components: Names = None,
     format: str | None = None,
@@ -71,13 +72,24 @@ def read_plant(paths: Iterable[Paths], options: Mapping[str, Any]) -> Loaded:
                 _take_secrets(parts, options["secret_from"])
             whole = _composed(parts, given, options.get("max_states", MAX_STATES))
             has_secrets = _replace_lists(whole, parts, given)
+            if options.get("labels") is not None:
+                whole.labels = _labels(whole, options["labels"])
             if not whole.initial:
                 raise InputError("the model has no initial state; give one with --initial")
             doubts.warn_of_look_alikes(whole, parts)
             doubts.warn_of_secrets_everywhere(whole, parts, origin)
             if given.keys().isdisjoint(("observable", "unobservable")):
                 doubts.warn_of_silent_looks(whole, parts, origin)
-            fields = ("states", "events", "transitions", "costs", "components", *STATE_LISTS, *EVENT_LISTS)
+            fields = (
+                "states",
+                "events",
+                "transitions",
+                "costs",
+                "labels",
+                "components",
+                *STATE_LISTS,
+                *EVENT_LISTS,
+            )
             return Loaded(Automaton(name=title, **{key: getattr(whole, key) for key in fields}), has_secrets)
 
 
@@ -142,6 +154,18 @@ def _composed(parts: list[Draft], given: Mapping[str, list[object]], max_states:
     whole = Product(parts, max_states).build(_replaced(given))
     whole.components = tuple(part.as_component(alone=False) for part in parts)
     return whole
+
+
+def _labels(whole: Draft, given: object) -> dict[str, str]:
+    """The label of each event, from pairs of a pattern and a label."""
+    if not isinstance(given, Mapping | list):
+        raise InputError(f"labels: expected a mapping from events to labels, not {given!r:.60}")
+    vocabulary, labels = Vocabulary(whole.states, whole.events, whole.components), dict[str, str]()
+    for pattern, label in given.items() if isinstance(given, Mapping) else given:
+        for event in sorted(vocabulary.events("labelled event", [pattern])):
+            if labels.setdefault(event, label) != label:
+                raise InputError(f"the event {event!r} has two labels, {labels[event]!r} and {label!r}")
+    return labels
 
 
 def _replace_lists(whole: Draft, parts: list[Draft], given: Mapping[str, list[object]]) -> bool:

@@ -23,7 +23,7 @@ class Product:
         self.names: dict[Parts, str] = {}
         self._max_states = max_states
         self._order: list[Parts] = []
-        self._labels = [{state: spelt(state) for state in component.states} for component in components]
+        self._spellings = [{state: spelt(state) for state in component.states} for component in components]
 
     def build(self, replaced: Collection[str]) -> Draft:
         """The product. Components must agree on the event flags that are not `replaced` afterwards."""
@@ -48,6 +48,7 @@ class Product:
         whole.events = list(owners)
         for key in [key for key in EVENT_LISTS if key not in replaced]:
             setattr(whole, key, self._flagged(key))
+        whole.labels = self._labels_of_events()
         starts = [in_natural_order(set(component.initial)) for component in components]
         self._check(math.prod(map(len, starts)), 0)
         whole.initial = [self._name(parts) for parts in itertools.product(*starts)]
@@ -83,7 +84,7 @@ class Product:
 
     def _name(self, parts: Parts) -> str:
         if parts not in self.names:
-            self.names[parts] = "|".join(map(dict.__getitem__, self._labels, parts))
+            self.names[parts] = "|".join(map(dict.__getitem__, self._spellings, parts))
             self._order.append(parts)
         return self.names[parts]
 
@@ -95,6 +96,17 @@ class Product:
                 else f"{transitions - 1:,} transitions"
             )
             raise InputError(f"the product outgrew {size}; raise --max-states, or choose with --component")
+
+    def _labels_of_events(self) -> dict[str, str]:
+        labels: dict[str, str] = {}
+        for component in self.components:
+            for event, label in component.labels.items():
+                if labels.setdefault(event, label) != label:
+                    raise InputError(
+                        f"the event {event!r} is seen as {label!r} in {component}, but also as "
+                        f"{labels[event]!r}"
+                    )
+        return labels
 
     def _flagged(self, key: str) -> list[str]:
         said: dict[str, tuple[bool, Draft]] = {}

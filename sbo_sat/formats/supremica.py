@@ -27,13 +27,16 @@ def read(root: Element) -> list[Draft]:
 
 
 def write(model: Automaton, origin: str) -> str:
-    warn_of_loss(model, origin, "Supremica's .xml", "secret", "costs")
+    warn_of_loss(model, origin, "Supremica's .xml", "secret", "costs", "labels")
     model = renamed(model, origin, "XML", _NOT_XML)
     events = {name: number for number, name in enumerate(model.events)}
     states = {name: number for number, name in enumerate(in_natural_order(model.states))}
     title = _quoted(_NOT_XML.sub("_", model.name) or "plant")
     lines = ['<?xml version="1.0" encoding="ISO-8859-1"?>', f'<Automata name={title} major="0" minor="9">']
-    lines += [f'<Automaton name={title} type="Plant">', "\t<Events>"]
+    lines += [
+        f'<Automaton name={title} type="{"Supervisor" if model.supervisor else "Plant"}">',
+        "\t<Events>",
+    ]
     for name, number in events.items():
         flags = ' controllable="false"' * (name in model.uncontrollable)
         flags += ' observable="false"' * (name in model.unobservable)

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from dataclasses import replace
 from decimal import Decimal
 from itertools import chain, islice
 from sys import intern
@@ -58,6 +59,11 @@ def read(text: str, origin: str) -> list[Draft]:
 
 
 def write(model: Automaton, origin: str, separator: str = ",") -> str:
+    if model.supervisor:  # it forbids the events that it has no transition for, so they must be kept
+        spare = set(model.events).difference(t.event for t in model.transitions)
+        model = replace(
+            model, transitions=(*model.transitions, *(Transition("never", e, "never") for e in spare))
+        )
     used = {state for t in model.transitions for state in (t.source, t.target)}
     if stranded := model.initial - used:
         raise InputError(
@@ -67,7 +73,7 @@ def write(model: Automaton, origin: str, separator: str = ",") -> str:
         t.event for t in model.transitions
     ):
         warn(origin, f"a table cannot hold states and events with no transition: {listed(unused)}")
-    warn_of_loss(model, origin, "a table", *STATE_LISTS)
+    warn_of_loss(model, origin, "a table", *STATE_LISTS, "labels")
     model = renamed(model, origin, "a table", re.compile(r"[\x00\r]"))
     text = io.StringIO()
     writer = csv.writer(text, delimiter=separator, lineterminator="\n")

@@ -22,7 +22,7 @@ _WORDS = dict.fromkeys(("o", "observable", "visible"), ("unobservable", False))
 _WORDS |= dict.fromkeys(("uo", "unobservable", "hidden", "silent", "invisible"), ("unobservable", True))
 _WORDS |= dict.fromkeys(("c", "controllable"), ("uncontrollable", False))
 _WORDS |= dict.fromkeys(("uc", "uncontrollable"), ("uncontrollable", True))
-_RISKY = re.compile(r"obs[ei]?rv|contr?ol|guard|condition|enabled|disabled|update")
+_RISKY = re.compile(r"label|seenas|obs[ei]?rv|contr?ol|guard|condition|enabled|disabled|update")
 
 
 def read_columns(draft: Draft, columns: list[tuple[str, Cells]], header_line: int, origin: str) -> None:

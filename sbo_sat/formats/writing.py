@@ -18,10 +18,13 @@ _TITLES = {
 
 
 def warn_of_loss(model: Automaton, origin: str, form: str, *keys: str) -> None:
+    if model.labels and "labels" in keys:
+        pairs = listed(f"{event} as {label}" for event, label in model.labels.items())
+        warn(origin, f"{form} cannot hold labels ({pairs}); give them with --label")
     for key in keys:
         if key == "costs" and model.costs:
             warn(origin, f"{form} cannot hold costs; all will read back as 1")
-        elif key != "costs" and (names := getattr(model, key)):
+        elif key in _TITLES and (names := getattr(model, key)):
             warn(origin, f"{form} cannot hold the {_TITLES[key]} ({listed(names)}); give them with --{key}")
 
 
@@ -42,7 +45,9 @@ def renamed(model: Automaton, origin: str, form: str, illegal: re.Pattern[str]) 
     lists |= {key: [events[name] for name in getattr(model, key)] for key in ("events", *EVENT_LISTS)}
     costs = [[*moved(t), cost] for t, cost in model.costs.items()]
     transitions = list(map(moved, model.transitions))
-    return replace(Automaton.from_dict(lists | {"transitions": transitions, "costs": costs}), name=model.name)
+    labels = {events[event]: events.get(label, label) for event, label in model.labels.items()}
+    data = lists | {"transitions": transitions, "costs": costs, "labels": labels}
+    return replace(Automaton.from_dict(data), name=model.name, supervisor=model.supervisor)
 
 
 def _new_names(names: Iterable[str], illegal: re.Pattern[str]) -> dict[str, str]:

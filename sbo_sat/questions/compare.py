@@ -1,4 +1,4 @@
-"""Greedy and the exact methods on one question, checked against each other."""
+"""Methods, objectives and kinds of change side by side, checked against each other."""
 
 import time
 from collections.abc import Sequence
@@ -6,9 +6,11 @@ from dataclasses import replace
 from typing import Unpack
 
 from sbo_sat.automaton import Automaton
+from sbo_sat.changes import cost_of
 from sbo_sat.errors import CheckError, LimitError
-from sbo_sat.exact.task import Options, Task, read_options
+from sbo_sat.exact.task import DEFAULT_KINDS, MENU, OBJECTIVES, Task
 from sbo_sat.questions.enforce import run_task, unfinished, warm_up
+from sbo_sat.questions.options import Options, limits_in, make_task, read_mechanism
 from sbo_sat.results import Comparison, Enforcement, delivered
 from sbo_sat.support.budget import INTERRUPTED, Budget, why_stopped
 
@@ -25,28 +27,34 @@ def compare(
 
     Raises `CheckError` if the answers contradict each other. Greedy is left out under requirements.
     """
-    task, budget = read_options(model, notion, k, "auto", objective or "cost", options)
-    return delivered(compare_methods(task, [objective] if objective else ["cost", "kept"], budget))
+    offered = read_mechanism(model, options)
+    methods = ("maxsat", "cpsat") if len(offered.by) == 1 else ("auto",)
+    tasks = []
+    for kind in offered.by:
+        mechanism = replace(offered, by=(kind,), menu=offered.menu if kind == MENU else ())
+        task = make_task(model, notion, k, "auto", "cost", options, mechanism)
+        if mechanism.by == DEFAULT_KINDS and not task.requirements:
+            tasks.append(replace(task, method="greedy", objective=objective or "cost"))
+        objectives = [objective] if objective else OBJECTIVES
+        tasks += [replace(task, method=method, objective=one) for one in objectives for method in methods]
+    return delivered(run_all(tasks, Budget(**limits_in(options))))
 
 
-def compare_methods(task: Task, objectives: Sequence[str], budget: Budget) -> Comparison:
-    tasks = [] if task.requirements else [replace(task, method="greedy")]
-    tasks += [
-        replace(task, method=m, objective=objective) for objective in objectives for m in ("maxsat", "cpsat")
-    ]
+def run_all(tasks: Sequence[Task], budget: Budget) -> Comparison:
+    """The tasks share the time equally, and each passes on what it does not use."""
     results, seconds, stopped = [], [], None
-    for number, one in enumerate(tasks):
+    for number, task in enumerate(tasks):
         share = budget.narrowed(seconds=budget.remaining / (len(tasks) - number))
-        result, taken = unfinished(one, stopped), 0.0
+        result, taken = unfinished(task, stopped), 0.0
         try:
             if stopped != INTERRUPTED:
                 share.check()
-                warm_up(one, share)
+                warm_up(task, share)
                 began = time.perf_counter()
-                result = run_task(one, share)
+                result = run_task(task, share)
                 taken = time.perf_counter() - began
         except (LimitError, KeyboardInterrupt) as stop:
-            result = unfinished(one, why_stopped(stop))
+            result = unfinished(task, why_stopped(stop))
         results.append(result)
         seconds.append(taken)
         stopped = result.stopped or stopped
@@ -55,14 +63,14 @@ def compare_methods(task: Task, objectives: Sequence[str], budget: Budget) -> Co
 
 
 def cross_check(results: Sequence[Enforcement]) -> None:
-    """No method's set may exist where another proved that none does, or beat another's bound."""
+    """No method's set may exist where another proved that none of its kind does, or beat another's bound."""
     for finder in results:
-        if finder.disabled is None:
+        if finder.changes is None:
             continue
-        for prover in results:
+        for prover in (result for result in results if result.by == finder.by):
             if prover.status == "infeasible":
                 raise CheckError(f"{prover.method} found no solution, but {finder.method} found one")
-            cost = finder.model.cost_of(finder.disabled, prover.objective)
+            cost = cost_of(finder.model, finder.changes, prover.objective)
             if cost < (prover.lower_bound or 0):
                 raise CheckError(
                     f"{prover.method} proved a bound of {prover.lower_bound} for the objective "

@@ -1,14 +1,22 @@
-"""Hands a task to its method."""
+"""The best changes that make a plant opaque."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from importlib import import_module
-from typing import Unpack
+from typing import TYPE_CHECKING, Unpack
 
 from sbo_sat.automaton import Automaton
+from sbo_sat.changes import removed
 from sbo_sat.errors import LimitError
-from sbo_sat.exact.task import Options, Task, read_options
+from sbo_sat.exact import tuning
+from sbo_sat.exact.task import DEFAULT_KINDS, Task
 from sbo_sat.questions.greedy import greedy
+from sbo_sat.questions.options import Options, read_options
 from sbo_sat.results import Enforcement, delivered
-from sbo_sat.support.budget import Budget, why_stopped
+from sbo_sat.support.budget import INTERRUPTED, Budget, why_stopped
+
+if TYPE_CHECKING:
+    from sbo_sat.exact.loop import ExactLoop
 
 
 def enforce(
@@ -20,48 +28,117 @@ def enforce(
     objective: str = "cost",
     **options: Unpack[Options],
 ) -> Enforcement:
-    """Find controllable transitions to disable so that the plant becomes opaque.
-
-    The objective `cost` minimises the cost of the disabled transitions, and `kept` that of all the
-    transitions which are no longer reachable.
-    """
+    """Find the best changes that make the plant opaque."""
     return delivered(run_task(*read_options(model, notion, k, method, objective, options)))
 
 
 def run_task(
-    task: Task, budget: Budget, *, any_solution: bool = False, explained: bool = True
+    task: Task,
+    budget: Budget,
+    *,
+    any_solution: bool = False,
+    explained: bool = True,
+    on_infeasible: Callable[[Enforcement], object] = lambda _: None,
 ) -> Enforcement:
+    """`on_infeasible` hears that there is no solution before the reason is sought."""
     if task.method == "greedy":
         return greedy(task.model, task.question, task.objective, budget)
-    try:
-        from sbo_sat.questions.exact_run import ExactRun
+    result, loop = solve_exactly(task, budget, any_solution=any_solution)
+    if loop and explained and result.status == "infeasible":
+        from sbo_sat.questions.conflict import explain
 
-        run = ExactRun(task, budget)
+        on_infeasible(result)
+        conflict, stopped = explain(loop.problem, loop.refiner.lessons.values(), budget)
+        return replace(result, conflict=conflict, stopped=stopped)
+    return result
+
+
+def solve_exactly(
+    task: Task, budget: Budget, *, any_solution: bool = False
+) -> tuple[Enforcement, "ExactLoop | None"]:
+    """What the exact loop proves, and the loop itself unless a stop came before there was one."""
+    try:
+        from sbo_sat.exact.loop import ExactLoop
+        from sbo_sat.exact.problem import Problem
+        from sbo_sat.exact.ties import break_ties
+
+        loop = ExactLoop(Problem(task, budget), task.method, budget)
     except (LimitError, KeyboardInterrupt) as stop:
-        return unfinished(task, why_stopped(stop))
-    return run.result(any_solution=any_solution, explained=explained)
+        return unfinished(task, why_stopped(stop)), None
+    reserve, stopped = _Reserve(loop, budget), None
+    try:
+        if not loop.solve(any_solution=any_solution, between=reserve.consider):
+            return replace(_asked(loop), status="infeasible", lower_bound=None), loop
+        if task.objective == "cost" and not any_solution:
+            break_ties(loop, budget)
+    except (LimitError, KeyboardInterrupt) as stop:
+        stopped = why_stopped(stop)
+    problem, best = loop.problem, loop.incumbent.best
+    result = replace(_asked(loop), stopped=stopped)
+    if not (known := [chosen for chosen in (best and best.chosen, reserve.chosen) if chosen is not None]):
+        return result, loop
+    chosen = min(known, key=problem.cost)
+    cost, changes, supervision = problem.cost(chosen), problem.named(chosen), problem.offer.supervision
+    return replace(
+        result,
+        status="optimal" if cost == result.lower_bound else "feasible",
+        changes=changes,
+        disabled=removed(problem.model, changes),
+        cost=cost,
+        kept=problem.size(chosen),
+        supervisor=supervision.supervisor(changes) if supervision else None,
+    ), loop
+
+
+def unfinished(task: Task, stopped: str | None) -> Enforcement:
+    asked = task.model, task.question.notion.name, task.question.k, task.method, task.objective
+    return Enforcement(*asked, "unknown", lower_bound=0, stopped=stopped, by=task.mechanism.by)
+
+
+def _asked(loop: "ExactLoop") -> Enforcement:
+    result = unfinished(loop.problem.task, None)
+    return replace(result, model=loop.problem.model, method=loop.method, lower_bound=loop.incumbent.bound)
+
+
+class _Reserve:
+    """Greedy's set, kept in case time runs out. It steers nothing, so finished runs still repeat."""
+
+    def __init__(self, loop: "ExactLoop", budget: Budget) -> None:
+        self.chosen: frozenset[int] | None = None
+        self._problem, self._budget = loop.problem, budget
+        task = loop.problem.task
+        self._wanted = task.objective == "kept" and task.mechanism.by == DEFAULT_KINDS
+        self._wanted &= len(loop.problem.obligations) == 1
+
+    def consider(self) -> None:
+        problem, limit = self._problem, self._budget.time_limit
+        if not self._wanted or self._budget.remaining >= (1 - tuning.GREEDY_AFTER) * limit:
+            return
+        self._wanted, share = False, self._budget.narrowed(seconds=limit * tuning.GREEDY_SHARE).silenced()
+        result = greedy(problem.model, problem.task.question, "kept", share)
+        if result.stopped == INTERRUPTED:
+            raise KeyboardInterrupt
+        if result.disabled is not None:
+            cuts = set(result.disabled)
+            chosen = frozenset(
+                number for number, change in enumerate(problem.changes) if change.disable[0] in cuts
+            )
+            self.chosen = chosen if problem.reaches_enough(chosen) else None
 
 
 def warm_up(task: Task, budget: Budget) -> None:
     """Do the imports and the compilation that a method needs, so that timing it is fair."""
     from sbo_sat.search import pruned
-    from sbo_sat.search.compiler import LARGE_PLANT
 
-    large = len(task.model.transitions) > LARGE_PLANT
+    large = len(task.model.transitions) > tuning.LARGE_PLANT
     pruned.COMPILER.ready(budget, urgent=large)
     if task.method != "greedy":
         from sbo_sat.solvers import walk
 
         walk.COMPILER.ready(budget, urgent=large)
-        back_ends = (
-            ["cpsat", "relaxation"]
-            if task.method == "cpsat" or (task.method == "auto" and large)
-            else ["maxsat"]
-        )
-        for module in ["questions.exact_run", *(f"solvers.{name}" for name in back_ends)]:
+        uses_cpsat = task.method == "cpsat" or (task.method == "auto" and large)
+        for module in [
+            "exact.ties",
+            *(["solvers.cpsat", "solvers.relaxation"] if uses_cpsat else ["solvers.maxsat"]),
+        ]:
             import_module(f"sbo_sat.{module}")
-
-
-def unfinished(task: Task, stopped: str | None) -> Enforcement:
-    asked = task.model, task.question.notion.name, task.question.k, task.method, task.objective
-    return Enforcement(*asked, "unknown", lower_bound=0, stopped=stopped)

@@ -8,6 +8,7 @@ import math
 from collections import deque
 
 from sbo_sat.automaton import Automaton, Transition
+from sbo_sat.changes import Change
 from sbo_sat.compositions.generic import Composition
 from sbo_sat.errors import CheckError, LimitError
 from sbo_sat.notions import Question
@@ -43,7 +44,10 @@ def greedy(model: Automaton, question: Question, objective: str, budget: Budget)
         disabled = [t for t in disabled if t.source in plant.reachable]
     cost = model.cost_of(disabled, objective)
     status: Status = "feasible" if disabled else "optimal"
-    return Enforcement(*asked, status, tuple(disabled), cost, 0, Size.of(plant), tuple(rounds))
+    changes = tuple(Change(f"disable {t}", model.cost(t), (t,)) for t in disabled)
+    return Enforcement(
+        *asked, status, tuple(disabled), cost, 0, Size.of(plant), tuple(rounds), changes=changes
+    )
 
 
 def _last_controllable(plant: Automaton, question: Question, budget: Budget) -> Transitions | None:

@@ -1,11 +1,12 @@
 """All the inclusion-minimal solutions."""
 
 from collections.abc import Iterator
-from typing import Unpack
+from typing import Any, Unpack
 
 from sbo_sat.automaton import Automaton
-from sbo_sat.exact.task import Options, Task, exact_method, read_options
-from sbo_sat.results import Transitions
+from sbo_sat.changes import Change, removed
+from sbo_sat.exact.task import DEFAULT_KINDS, Task
+from sbo_sat.questions.options import Options, exact_method, read_options
 from sbo_sat.support.budget import Budget
 
 
@@ -16,16 +17,19 @@ def minimal_sets(
     *,
     method: str | None = "auto",
     **options: Unpack[Options],
-) -> Iterator[Transitions]:
+) -> Iterator[tuple[Any, ...]]:
     """Every inclusion-minimal solution, lazily and cheapest first. A limit raises `LimitError`."""
-    return enumerate_sets(*read_options(model, notion, k, exact_method(method), "cost", options))
+    task, budget = read_options(model, notion, k, exact_method(method), "cost", options)
+    sets = enumerate_sets(task, budget)
+    return (removed(model, changes) for changes in sets) if task.mechanism.by == DEFAULT_KINDS else sets
 
 
-def enumerate_sets(task: Task, budget: Budget) -> Iterator[Transitions]:
+def enumerate_sets(task: Task, budget: Budget) -> Iterator[tuple[Change, ...]]:
     """Costs are positive, so the cheapest solution that contains no earlier one is itself minimal."""
     from sbo_sat.exact.loop import ExactLoop
+    from sbo_sat.exact.problem import Problem
 
-    loop = ExactLoop(task, budget)
+    loop = ExactLoop(Problem(task, budget), task.method, budget)
     while loop.solve() and (best := loop.incumbent.best):
-        yield loop.problem.plant.named(best.disabled)
-        loop.exclude(best.disabled)
+        yield loop.problem.named(best.chosen)
+        loop.exclude(best.chosen)

@@ -10,9 +10,10 @@ from dataclasses import replace
 from typing import Unpack
 
 from sbo_sat.automaton import Automaton
-from sbo_sat.errors import LimitError
-from sbo_sat.exact.task import Options, Task, exact_method, read_options
+from sbo_sat.errors import InputError, LimitError
+from sbo_sat.exact.task import DEFAULT_KINDS, Task
 from sbo_sat.questions.enforce import run_task
+from sbo_sat.questions.options import Options, exact_method, read_options
 from sbo_sat.results import Enforcement, Repair, Status, delivered
 from sbo_sat.solvers import open_solver, supervised
 from sbo_sat.support.budget import INTERRUPTED, Budget, why_stopped
@@ -34,6 +35,8 @@ def repair(
 
 
 def fewest_events(task: Task, budget: Budget) -> Repair:
+    if task.mechanism.by != DEFAULT_KINDS:
+        raise InputError("repair works with disabled transitions only; it takes no --by or --changes")
     model, asked = task.model, (task.question.notion.name, task.question.k)
     events = sorted(
         {t.event for t in model.transitions if t.source in model.reachable} & model.uncontrollable

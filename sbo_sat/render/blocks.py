@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
+Tone = Literal["plain", "good", "bad", "warning", "heading"]
+
 
 class Line(NamedTuple):
     text: str
-    tone: Literal["plain", "good", "bad", "warning", "heading"] = "plain"
+    tone: Tone = "plain"
 
 
 class Table(NamedTuple):

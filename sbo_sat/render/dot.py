@@ -56,7 +56,8 @@ def _node_style(node: Node) -> str:
 
 
 def _edge_style(edge: Edge) -> str:
-    colour = CUT if edge.disabled else LEAK if edge.leaking else "black"
+    changed = edge.disabled or edge.added or edge.newly_hidden
+    colour = CUT if changed else LEAK if edge.leaking else "black"
     head = "tee" if edge.disabled else "empty" if edge.uncontrollable else "normal"
     parts = [
         f"label={_quoted(edge.label)}",
@@ -65,7 +66,9 @@ def _edge_style(edge: Edge) -> str:
         f"arrowhead={head}",
     ]
     return ", ".join(
-        parts + ["style=dashed"] * edge.hidden + ["penwidth=2.2"] * (edge.leaking or edge.disabled)
+        parts
+        + ["style=dashed"] * (edge.hidden or edge.newly_hidden)
+        + ["penwidth=2.2"] * (edge.leaking or changed)
     )
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Unpack
 
 from sbo_sat.automaton import Automaton, as_transitions
+from sbo_sat.changes import Change
 from sbo_sat.errors import InputError
 from sbo_sat.render.dot import to_dot
 from sbo_sat.render.graphviz import laid_out
@@ -25,6 +26,7 @@ def draw(
     view: str = "plant",
     leak: Leak | None = None,
     disabled: Iterable[Iterable[str]] | None = None,
+    changes: Iterable[Change] | None = None,
     max_shown: int = MAX_SHOWN,
     **limits: Unpack[Limits],
 ) -> None:
@@ -33,7 +35,15 @@ def draw(
     Of more than `max_shown` states, only those around the leak, the cuts or the start are drawn.
     """
     form, budget = picture_form(path), Budget(**limits)
-    drawn = picture(model, view, leak, as_transitions(disabled or (), "disabled"), max_shown, **limits)
+    drawn = picture(
+        model,
+        view,
+        leak,
+        as_transitions(disabled or (), "disabled"),
+        max_shown,
+        tuple(changes or ()),
+        **limits,
+    )
     if form in ("tex", "tikz"):
         write_atomically(path, to_tikz(drawn, budget))
     else:

@@ -47,7 +47,7 @@ def for_notebook(item: Automaton | Describable) -> str:
         body = as_html(describe(item))
         if isinstance(item, Verdict) and item.leak:
             drawn = picture(item.model, leak=item.leak)
-        elif isinstance(item, Enforcement) and item.disabled:
-            drawn = picture(item.model, disabled=item.disabled)
+        elif isinstance(item, Enforcement) and item.changes:
+            drawn = picture(item.model, changes=item.changes)
     body += as_figure(drawn, _NOTEBOOK_SECONDS) if drawn else ""
     return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'

@@ -7,6 +7,7 @@ from typing import Any, Unpack
 
 from sbo_sat import compositions
 from sbo_sat.automaton import Automaton, Transition
+from sbo_sat.changes import Change, changed, removed
 from sbo_sat.compositions import Structure
 from sbo_sat.results import Leak
 from sbo_sat.support.budget import Limits
@@ -58,6 +59,8 @@ class Edge:
     uncontrollable: bool = False
     leaking: bool = False
     disabled: bool = False
+    added: bool = False
+    newly_hidden: bool = False
 
 
 @dataclass
@@ -74,8 +77,19 @@ def picture(
     leak: Leak | None = None,
     disabled: Collection[Transition] = (),
     max_shown: int = MAX_SHOWN,
+    changes: Collection[Change] = (),
     **limits: Unpack[Limits],
 ) -> Picture:
+    """The plant's view marks what the changes add and hide, and every view what they disable."""
+    disabled = [*disabled, *removed(model, changes)]
+    after = (
+        changed(model, [*changes, Change(disable=tuple(disabled))]) if changes else model.without(disabled)
+    )
+    lost = model.reachable - after.reachable
+    added = set(after.transitions).difference(model.transitions) if changes and view == "plant" else set()
+    newly_hidden = after.unobservable - model.unobservable
+    if added:
+        model = replace(model, transitions=(*model.transitions, *added))
     structure = VIEWS[one_of("view", view, VIEWS)](model, **limits)
     path = _leak_path(model, view, structure, leak, limits) if leak else []
     cuts = set(disabled)
@@ -83,7 +97,7 @@ def picture(
         [arc for arc in structure.edges if (_state(arc[0]), arc[1], _state(arc[2])) in cuts] if cuts else []
     )
     # If a leak is too long to show whole, its end matters most.
-    focus = [end for arc in chain(reversed(path), cut_arcs) for end in (arc[2], arc[0])]
+    focus = [end for arc in chain(reversed(path), cut_arcs, sorted(added)) for end in (arc[2], arc[0])]
     focus += [leak.start] if leak and view == "plant" else []
     shown = _neighbourhood(structure, focus or structure.initial, max_shown)
     number = {
@@ -98,10 +112,22 @@ def picture(
     for arc in structure.edges:
         source, event, target = arc
         if source in shown and target in shown:
-            flags = event in model.unobservable, event in model.uncontrollable, arc in steps, arc in gone
+            # An observer's edges carry labels, which have no flags of their own.
+            is_label = isinstance(source, frozenset) and event in model.labels.values()
+            flags = (
+                not is_label and event in model.unobservable,
+                not is_label and event in model.uncontrollable,
+                arc in steps,
+                arc in gone,
+                arc in added,
+                event in newly_hidden,
+            )
+            if not isinstance(source, frozenset) and model.label(event) not in (event, None):
+                event += f" / {model.label(event)}"
             text = (
                 "\N{MULTIPLICATION SIGN} " * (arc in gone)
-                + event
+                + "+ " * (arc in added)
+                + (f"({event})" if arc[1] in newly_hidden else event)
                 + f" [{','.join(steps.get(arc, ()))}]" * (arc in steps)
             )
             labels.setdefault(Edge(number[source], number[target], "", *flags), []).append(text)
@@ -109,7 +135,6 @@ def picture(
             open_ended.update((source, target))
     edges = [replace(edge, label=_shortened(texts, 4)) for edge, texts in labels.items()]
 
-    lost = model.reachable - model.without(cuts).reachable if cuts else frozenset()
     nodes = []
     for state in number:
         own = _state(state)
@@ -157,8 +182,8 @@ def _leak_path(
     arcs = {(source, event, _state(target)): target for source, event, target in structure.edges}
     path = []
     for _, event, target in run:
-        if view != "observer" or event not in model.unobservable:
-            path.append((node, event, arcs[node, event, None if view == "observer" else target]))
+        if name := model.label(event) if view == "observer" else event:
+            path.append((node, name, arcs[node, name, None if view == "observer" else target]))
             node = path[-1][2]
     return path
 
@@ -189,6 +214,8 @@ def _legend(nodes: list[Node], edges: list[Edge]) -> list[tuple[Node | Edge, str
         "uncontrollable": ("", "uncontrollable"),
         "leaking": ("[step]", "the leak"),
         "disabled": ("\N{MULTIPLICATION SIGN}", "disabled"),
+        "added": ("+", "added"),
+        "newly_hidden": ("( )", "now hidden"),
     }
     legend: list[tuple[Node | Edge, str]] = []
     for kind, meaning in node_kinds.items():

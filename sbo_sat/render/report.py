@@ -4,9 +4,9 @@ from html import escape
 from typing import Unpack
 
 from sbo_sat.automaton import Automaton
-from sbo_sat.exact.task import Options, limits_in
 from sbo_sat.notions import NOTIONS, ask, label
 from sbo_sat.questions.compare import compare
+from sbo_sat.questions.options import Options, limits_in
 from sbo_sat.questions.verify import survey, verify
 from sbo_sat.render.html import as_figure, as_html
 from sbo_sat.render.picture import picture
@@ -64,11 +64,10 @@ def report(
         comparison = compare(model, notion, k, **options | {"time_limit": budget.remaining * 0.8})
         decided = decided and not comparison.stopped
         sections["Greedy against exact"] = as_html(describe(comparison))
-        if solved := [result for result in comparison.results if result.disabled]:
-            best = min(solved, key=lambda r: (model.cost_of(r.disabled or (), "kept"), r.objective != "kept"))
-            cuts = best.disabled or ()
+        if solved := [result for result in comparison.results if result.changes]:
+            best = max(solved, key=lambda result: (result.kept_share, result.objective == "kept"))
             sections["The plant after: the set that keeps most"] = as_html(describe(best)) + as_figure(
-                picture(model, disabled=cuts), budget.remaining
+                picture(best.model, changes=best.changes or ()), budget.remaining
             )
     title = escape(f"Opacity report: {model.name}" if model.name else "Opacity report")
     body = "\n".join(f"<h2>{escape(heading)}</h2>\n{content}" for heading, content in sections.items())

@@ -23,10 +23,11 @@ _PREAMBLE = rf"""% \input this in a document that has \usepackage{{tikz}}.
   secret/.style={{chamfered rectangle, chamfered rectangle sep=3pt, sharp corners, fill=sbosecret}},
   marked/.style={{double}}, lost/.style={{dotted, text=gray}},
   hidden/.style={{dashed}}, uncontrollable/.style={{-{{Latex[open]}}}},
+  added/.style={{very thick, sbocut}}, newly hidden/.style={{very thick, sbocut, dashed}},
   leaking/.style={{very thick, sboleak}}, disabled/.style={{very thick, sbocut, -{{Bar[width=7pt]}}}}]"""
 _NODE_KINDS, _EDGE_KINDS = (
     ("boxed", "secret", "marked", "lost"),
-    ("hidden", "uncontrollable", "leaking", "disabled"),
+    ("hidden", "uncontrollable", "leaking", "disabled", "added", "newly_hidden"),
 )
 
 
@@ -64,7 +65,7 @@ def to_tikz(picture: Picture, budget: Budget) -> str:
 
 def _style(item: Node | Edge) -> str:
     first, kinds = ("state", _NODE_KINDS) if isinstance(item, Node) else ("->", _EDGE_KINDS)
-    return ", ".join([first, *(kind for kind in kinds if getattr(item, kind))])
+    return ", ".join([first, *(kind.replace("_", " ") for kind in kinds if getattr(item, kind))])
 
 
 def _curve(spline: str) -> str:

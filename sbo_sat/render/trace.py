@@ -22,9 +22,9 @@ def trace(model: Automaton, notion: str, leak: Leak) -> Table:
         action, seen, state = f"starts in {leak.start}", "", leak.start
         if step:
             action, (_, event, state) = str(leak.run[step - 1]), leak.run[step - 1]
-            seen = "(nothing)" if event in model.unobservable else event
+            seen = model.label(event) or "(nothing)"
             if event not in model.unobservable and work < _MOST_WORK:
-                estimate, covers = plant.step(estimate, event), cover.step(covers, event)
+                estimate, covers = plant.step(estimate, seen), cover.step(covers, seen)
                 work += len(estimate) + len(covers)
         if step == leak.marker:
             covers = cover.step(covers, MARKER)

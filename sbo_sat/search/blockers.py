@@ -1,22 +1,28 @@
-"""Which disabled transitions keep a word from being covered. Compiled like `kernel`."""
+"""Which absent transitions keep a word from being covered. Compiled like `kernel`."""
 
 from sbo_sat.search.compiler import Array
 from sbo_sat.search.sides import LABEL, SILENT, TARGET, VIA, Graph
 
 COVERED, TOO_LARGE = -1, -2
+PRESENT = -1
 
 
-def find_blockers(cover: Graph, word: Array, disabled: Array, blockers: Array, most_points: int) -> int:
-    """Fill `blockers` with an irreducible part of `disabled` that leaves the word without a cover.
+def find_blockers(
+    cover: Graph, word: Array, reasons: Array, erased: Array, blockers: Array, most_points: int
+) -> int:
+    """Fill `blockers` with an irreducible set of reasons that leaves the word without a cover.
 
-    Return their number, COVERED or TOO_LARGE. A point is a place after some labels:
-    read * places + place. The flood of points stops at disabled transitions; each of those is then
-    given back in turn, and taken again only if the flood finishes the word.
+    Each absent transition has the number of its reason in `reasons`, and the others have PRESENT.
+    Labels that are `erased` count as silent. Return the number of blockers, COVERED or TOO_LARGE; if
+    `blockers` has no room, only whether there is a cover is decided.
+
+    A point is a place after some labels: read * places + place. The flood of points stops at absent
+    transitions; each reason is then given back in turn, and taken again only if the flood finishes the word.
     """
     places = len(cover.accepts)
     seen = {places - 1}
     flood = [places - 1]
-    waiting = [(0, 0)]  # a disabled transition and the point behind it; row 0 only sets the type
+    waiting = [(0, 0)]  # a reason and the point behind it; row 0 only sets the type
     given_back = {-1}
     tried = {-1}
     count = done = row = 0
@@ -31,11 +37,12 @@ def find_blockers(cover: Graph, word: Array, disabled: Array, blockers: Array, m
                 return TOO_LARGE
             finished = read == len(word) and cover.accepts[place]
             for edge in range(cover.first[place], cover.first[place + 1]):
-                label, via = cover.edges[edge, LABEL], cover.edges[edge, VIA] + 0
+                label = SILENT if erased[cover.edges[edge, LABEL]] else cover.edges[edge, LABEL]
                 if label == SILENT or (read < len(word) and label == word[read]):
                     point = (read + (label != SILENT)) * places + cover.edges[edge, TARGET]
-                    if disabled[via] and via not in given_back:
-                        waiting.append((via, point))
+                    reason = reasons[cover.edges[edge, VIA]] + 0
+                    if reason != PRESENT and reason not in given_back:
+                        waiting.append((reason, point))
                     elif point not in seen:
                         seen.add(point)
                         flood.append(point)
@@ -53,13 +60,13 @@ def find_blockers(cover: Graph, word: Array, disabled: Array, blockers: Array, m
         row += 1
         while row < len(waiting) and waiting[row][0] in tried:
             row += 1
-        if row == len(waiting):
+        if row == len(waiting) or len(blockers) == 0:
             return count
         trial, flood_size, waiting_size = waiting[row][0], len(flood), len(waiting)
         tried.add(trial)
         given_back.add(trial)
         for later in range(row, waiting_size):
-            via, point = waiting[later]
-            if via == trial and point not in seen:
+            reason, point = waiting[later]
+            if reason == trial and point not in seen:
                 seen.add(point)
                 flood.append(point)

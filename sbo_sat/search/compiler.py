@@ -12,10 +12,9 @@ from typing import Any
 
 import numpy as np
 
+from sbo_sat.search.tuning import PLAIN_SECONDS
 from sbo_sat.support.budget import Budget
 
-LARGE_PLANT = 250  # transitions; from here on the compiled search is loaded at once
-PLAIN_SECONDS = 0.5  # what smaller plants may spend uncompiled: about the cost of loading it
 COMPILING = "sbo-sat compiler"  # the name that the loading thread takes if the cache does not serve
 _LOG = logging.getLogger("sbo_sat")
 Array = Any  # a NumPy array when compiled, and a memoryview of it when not

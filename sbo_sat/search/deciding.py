@@ -7,11 +7,10 @@ from sbo_sat.compositions.generic import first_leak
 from sbo_sat.errors import LimitError
 from sbo_sat.notions import Question
 from sbo_sat.results import Leak
+from sbo_sat.search.tuning import SMALL_COMPOSITION, SMALL_PLANT
 from sbo_sat.support.budget import Budget
 
 SEARCHES = ("auto", "explicit", "pruned")
-# Within these sizes the explicit composition is done before NumPy could be imported.
-SMALL_PLANT, SMALL_COMPOSITION = 120, 1_000
 
 
 def find_leak(
@@ -37,6 +36,6 @@ def find_leak(
 
     budget.check()
     plant = Plant(model)
-    shares = plant.shares(plant.transition_number[t] for t in avoid)
-    run = next(Search(plant, question, budget).leaks(shares=shares), None)
+    lengths = plant.lengths(plant.transition_number[t] for t in avoid)
+    run = next(Search(plant, question, budget).leaks(lengths=lengths), None)
     return run and plant.as_leak(run, question.notion)

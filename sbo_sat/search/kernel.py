@@ -4,6 +4,9 @@ It gives the same results compiled or not. All its state lives in arrays, so a c
 quota of work, and the next one, compiled or not, goes on from there. Its helpers stay in this file
 because Numba's cache watches no other.
 
+A node is a place of the leak side with the estimate of the cover side. Each place has a *shelf* of
+the nodes expanded there, against which a new one is tested for subsumption.
+
 An estimate is a sparse bit set: its non-empty 32-bit words, each stored as index << 32 | bits. That
 is compact both for dense estimates and for small estimates of large plants.
 """
@@ -11,16 +14,16 @@ is compact both for dense estimates and for small estimates of large plants.
 from typing import NamedTuple
 
 from sbo_sat.search.compiler import Array
-from sbo_sat.search.sides import FIRST_EVENT, LABEL, SILENT, TARGET, VIA, Graph
+from sbo_sat.search.sides import FIRST_LABEL, LABEL, SILENT, TARGET, VIA, Graph
 
 PAUSED, FOUND, EXHAUSTED, CRAMPED = range(4)
 FAR = 1 << 20  # the distance of what cannot be reached
-FULL_TOLL = 1 << 10  # a run that has paid this much is not followed
+UNIT = 1 << 10  # the length 1, in fixed point: a run that has travelled this far is not followed
 
 # Columns of the tables, and the entries of `used`.
 BEGIN, END, SIZE, SIGNATURE, HASH, SAME_BUCKET, FIRST_STEP, ACCEPTS = range(8)
 STEP_LABEL, STEP_RESULT, NEXT_STEP = range(3)
-PLACE, ESTIMATE, PARENT, ENTERED_VIA, DELAY, PAID, PAID_AT = range(7)
+PLACE, ESTIMATE, PARENT, ENTERED_VIA, DELAY, TRAVELLED, MEASURED_AT = range(7)
 SHELF_BEGIN, SHELF_END, SHELF_LIMIT = range(3)
 SHELVED_SIGNATURE, SHELVED_NODE = range(2)
 WORDS, ESTIMATES, STEPS, NODES, HEAP, SHELVED, HASHED, LOADED, WORK, EPOCH, LEAK = range(11)
@@ -45,16 +48,18 @@ class Tables(NamedTuple):
 
 
 class Guide(NamedTuple):
-    disabled: Array  # by transition: gone from the cover side
-    toll: Array  # by transition: what the leak side pays to take it
+    absent: Array  # by transition: gone from the cover side
+    length: Array  # by transition: its length on the leak side
     to_accept: Array  # by place of the leak side: steps to an accepting place
-    to_danger: Array  # steps to a place where the run stops being its own cover
-    twin: Array  # the same state on the cover side
+    to_secret: Array  # steps to a place where the run stops being its own cover
+    mirror: Array  # the same state on the cover side
     simulators: Array  # dense bits: the cover places that can match all that it does
-    tuning: Array
+    settings: Array
 
 
-MARKED_FROM, MOST_DELAY, THRIFT = range(3)
+# The entries of `settings`. The weights say how many places of an estimate one UNIT of length, and
+# UNIT steps to a secret, count for when the next node is chosen.
+MARKED_FROM, MOST_DELAY, LENGTH_WEIGHT, SECRET_WEIGHT = range(4)
 
 
 def advance(leak: Graph, cover: Graph, guide: Guide, tables: Tables, until: int) -> int:
@@ -70,15 +75,15 @@ def advance(leak: Graph, cover: Graph, guide: Guide, tables: Tables, until: int)
             return CRAMPED
         node = _pop(tables)
         used[WORK] += 16
-        if _paid(guide, tables, node) >= FULL_TOLL:
+        if _travelled(guide, tables, node) >= UNIT:
             continue
         place, estimate = nodes[node, PLACE], nodes[node, ESTIMATE]
         if leak.accepts[place] and not tables.estimates[estimate, ACCEPTS]:
             used[LEAK] = node
             return FOUND
         _load(tables, estimate)
-        twin = guide.twin[place]
-        if guide.to_danger[place] == FAR and tables.loaded[twin >> 5] >> (twin & 31) & 1:
+        mirror = guide.mirror[place]
+        if guide.to_secret[place] == FAR and tables.loaded[mirror >> 5] >> (mirror & 31) & 1:
             continue  # from here on the run covers itself
         if not _simulated(guide, tables, place, estimate) and not _subsumed(guide, tables, node):
             _shelve(tables, node)
@@ -86,8 +91,8 @@ def advance(leak: Graph, cover: Graph, guide: Guide, tables: Tables, until: int)
     return PAUSED
 
 
-def measure(backward: Graph, toll: Array, distance: Array, queue: Array) -> None:
-    """Spread distances from the places at 0, against the edges that the toll leaves open."""
+def measure(backward: Graph, length: Array, distance: Array, queue: Array) -> None:
+    """Spread distances from the places at 0, against the edges that are shorter than UNIT."""
     count = 0
     for place in range(len(distance)):
         if distance[place] == 0:
@@ -99,7 +104,7 @@ def measure(backward: Graph, toll: Array, distance: Array, queue: Array) -> None
         done += 1
         for edge in range(backward.first[place], backward.first[place + 1]):
             source = backward.edges[edge, TARGET]
-            if distance[source] == FAR and toll[backward.edges[edge, VIA]] < FULL_TOLL:
+            if distance[source] == FAR and length[backward.edges[edge, VIA]] < UNIT:
                 distance[source] = min(distance[place] + 1, FAR - 1)
                 queue[count] = source
                 count += 1
@@ -124,7 +129,7 @@ def _propagate(
     fresh, width, ready = tables.fresh, len(tables.fresh), -1
     for edge in range(leak.first[place], leak.first[place + 1]):
         label, target = leak.edges[edge, LABEL], leak.edges[edge, TARGET]
-        if guide.toll[leak.edges[edge, VIA]] >= FULL_TOLL:
+        if guide.length[leak.edges[edge, VIA]] >= UNIT:
             continue
         if label != ready:
             ready, count = label, 0
@@ -151,14 +156,14 @@ def _simulated(guide: Guide, tables: Tables, place: int, estimate: int) -> bool:
 
 
 def _expand(leak: Graph, cover: Graph, guide: Guide, tables: Tables, node: int) -> None:
-    used, nodes, tuning = tables.used, tables.nodes, guide.tuning
+    used, nodes, settings = tables.used, tables.nodes, guide.settings
     place = nodes[node, PLACE]
     for edge in range(leak.first[place], leak.first[place + 1]):
         label, target, via = leak.edges[edge, LABEL], leak.edges[edge, TARGET], leak.edges[edge, VIA]
-        paid = nodes[node, PAID] + guide.toll[via]
-        delay = nodes[node, DELAY] + (1 if label >= FIRST_EVENT and target >= tuning[MARKED_FROM] else 0)
+        travelled = nodes[node, TRAVELLED] + guide.length[via]
+        delay = nodes[node, DELAY] + (1 if label >= FIRST_LABEL and target >= settings[MARKED_FROM] else 0)
         used[WORK] += 2
-        if paid >= FULL_TOLL or delay > tuning[MOST_DELAY] or guide.to_accept[target] == FAR:
+        if travelled >= UNIT or delay > settings[MOST_DELAY] or guide.to_accept[target] == FAR:
             continue
         estimate = nodes[node, ESTIMATE]
         if label != SILENT:
@@ -167,12 +172,12 @@ def _expand(leak: Graph, cover: Graph, guide: Guide, tables: Tables, node: int) 
         used[NODES] += 1
         nodes[child, PLACE], nodes[child, ESTIMATE], nodes[child, DELAY] = target, estimate, delay
         nodes[child, PARENT], nodes[child, ENTERED_VIA] = node, via
-        nodes[child, PAID], nodes[child, PAID_AT] = paid, used[EPOCH]
+        nodes[child, TRAVELLED], nodes[child, MEASURED_AT] = travelled, used[EPOCH]
         priority = 0
         if not leak.accepts[target] or tables.estimates[estimate, ACCEPTS]:
-            priority = 1 + tables.estimates[estimate, SIZE] + paid * tuning[THRIFT] // FULL_TOLL
-            if guide.to_danger[target] < FAR and target < tuning[MARKED_FROM]:
-                priority += guide.to_danger[target] * tuning[THRIFT] // 200
+            priority = 1 + tables.estimates[estimate, SIZE] + travelled * settings[LENGTH_WEIGHT] // UNIT
+            if guide.to_secret[target] < FAR and target < settings[MARKED_FROM]:
+                priority += guide.to_secret[target] * settings[SECRET_WEIGHT] // UNIT
         _push(tables, min(priority, 1 << 30) << 32 | child)
 
 
@@ -229,7 +234,7 @@ def _follow(cover: Graph, guide: Guide, tables: Tables, place: int, label: int, 
     for edge in range(low, cover.first[place + 1]):
         if cover.edges[edge, LABEL] > label:
             break
-        if cover.edges[edge, LABEL] == label and not guide.disabled[cover.edges[edge, VIA]]:
+        if cover.edges[edge, LABEL] == label and not guide.absent[cover.edges[edge, VIA]]:
             target = cover.edges[edge, TARGET]
             if not tables.fresh[target >> 5] >> (target & 31) & 1:
                 tables.fresh[target >> 5] |= 1 << (target & 31)
@@ -304,7 +309,7 @@ def _load(tables: Tables, estimate: int) -> None:
 
 
 def _subsumed(guide: Guide, tables: Tables, node: int) -> bool:
-    """Whether an expanded node has this place, an estimate inside this one, and no more delay or toll."""
+    """Whether an expanded node has this place, an estimate inside this one, and no more delay or length."""
     nodes, shelved = tables.nodes, tables.shelved
     place, estimate = nodes[node, PLACE], nodes[node, ESTIMATE]
     outside = ~tables.estimates[estimate, SIGNATURE]
@@ -319,7 +324,7 @@ def _subsumed(guide: Guide, tables: Tables, node: int) -> bool:
                     nodes[other, ESTIMATE] == estimate
                     or _within(tables, nodes[other, ESTIMATE], tables.loaded)
                 )
-                and _paid(guide, tables, other) <= nodes[node, PAID]
+                and _travelled(guide, tables, other) <= nodes[node, TRAVELLED]
             ):
                 tables.used[WORK] += (row - begin) >> 2
                 return True
@@ -345,20 +350,20 @@ def _shelve(tables: Tables, node: int) -> None:
     shelves[place, SHELF_END] = end + 1
 
 
-def _paid(guide: Guide, tables: Tables, node: int) -> int:
-    """The toll of the run to a node, brought up to date if tolls have risen since."""
+def _travelled(guide: Guide, tables: Tables, node: int) -> int:
+    """The length of the run to a node, brought up to date if lengths have risen since."""
     nodes, epoch = tables.nodes, tables.used[EPOCH]
     total, ancestor = 0, node
-    while ancestor > 0 and nodes[ancestor, PAID_AT] != epoch:
-        total += guide.toll[nodes[ancestor, ENTERED_VIA]]
+    while ancestor > 0 and nodes[ancestor, MEASURED_AT] != epoch:
+        total += guide.length[nodes[ancestor, ENTERED_VIA]]
         ancestor = nodes[ancestor, PARENT]
-    total += nodes[ancestor, PAID]
+    total += nodes[ancestor, TRAVELLED]
     stale = node
     while stale != ancestor:
-        nodes[stale, PAID], nodes[stale, PAID_AT] = min(total, FULL_TOLL), epoch
-        total -= guide.toll[nodes[stale, ENTERED_VIA]]
+        nodes[stale, TRAVELLED], nodes[stale, MEASURED_AT] = min(total, UNIT), epoch
+        total -= guide.length[nodes[stale, ENTERED_VIA]]
         stale = nodes[stale, PARENT]
-    return int(nodes[node, PAID])
+    return int(nodes[node, TRAVELLED])
 
 
 def _cramped(tables: Tables) -> bool:

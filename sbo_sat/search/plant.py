@@ -35,8 +35,18 @@ class Plant:
         )
         self.initial = _flags(self.state_number, model.initial)
         self.secret = _flags(self.state_number, model.secret)
-        self.silent = _flags(event_number, model.unobservable)[self.event]
-        self.controllable = ~_flags(event_number, model.uncontrollable)[self.event]
+        self.event_number = event_number
+        names = [model.labels.get(event, event) for event in model.events]
+        self.label_number = {name: number for number, name in enumerate(dict.fromkeys(names))}
+        self.label = np.array([self.label_number[name] for name in names], np.int32)[self.event]
+        self.silent = self.having(model.unobservable)
+
+    def label_of(self, event: str) -> int:
+        return self.label_number[self.model.labels.get(event, event)]
+
+    def having(self, events: Iterable[str]) -> NDArray[np.bool_]:
+        """For each transition, whether its event is one of these."""
+        return _flags(self.event_number, events)[self.event]
 
     # Loops in Python are several times quicker over lists than over arrays.
     @cached_property
@@ -46,10 +56,6 @@ class Plant:
     @cached_property
     def targets(self) -> list[int]:
         return list(self.target.tolist())
-
-    @cached_property
-    def can_cut(self) -> list[bool]:
-        return list(self.controllable.tolist())
 
     @cached_property
     def costs(self) -> list[int]:
@@ -67,31 +73,27 @@ class Plant:
     def transition_number(self) -> dict[Transition, int]:
         return {transition: number for number, transition in enumerate(self.model.transitions)}
 
-    def reachable(self, disabled: Collection[int] = ()) -> list[int]:
+    def reachable(self, absent: Collection[int] = ()) -> list[int]:
         leaving, targets = self.leaving, self.targets
         starts = self.numbered(self.model.initial)
-        return reach(starts, lambda state: [targets[t] for t in leaving[state] if t not in disabled])
+        return reach(starts, lambda state: [targets[t] for t in leaving[state] if t not in absent])
 
-    def blocking(self, disabled: Collection[int]) -> list[int]:
+    def blocking(self, absent: Collection[int]) -> list[int]:
         """The reachable states that lead to no marked one."""
         entering, sources = self.entering, self.sources
         marked = self.numbered(self.model.marked)
-        fine = set(reach(marked, lambda state: [sources[t] for t in entering[state] if t not in disabled]))
-        return [state for state in self.reachable(disabled) if state not in fine]
-
-    def cuts(self, run: Run) -> list[int]:
-        """The controllable transitions of a run, in order and without repeats."""
-        return [t for t in dict.fromkeys(run.transitions) if self.can_cut[t]]
+        fine = set(reach(marked, lambda state: [sources[t] for t in entering[state] if t not in absent]))
+        return [state for state in self.reachable(absent) if state not in fine]
 
     def start_slot(self, state: int) -> int:
         """Where arrays by transition go on, after one slot for "no transition", with one for each state."""
         return len(self.source) + 1 + state
 
-    def shares(self, cut: Iterable[int] = ()) -> NDArray[np.float64]:
-        """For each slot, how far it counts as cut: 1 for these transitions, and else 0."""
-        shares = np.zeros(self.start_slot(len(self.secret)))
-        shares[list(cut)] = 1
-        return shares
+    def lengths(self, cut: Iterable[int] = ()) -> NDArray[np.float64]:
+        """A length for each slot: 1 for these transitions, which bars them, and else 0."""
+        lengths = np.zeros(self.start_slot(len(self.secret)))
+        lengths[list(cut)] = 1
+        return lengths
 
     def numbered(self, states: Iterable[str]) -> list[int]:
         return sorted(self.state_number[state] for state in states)

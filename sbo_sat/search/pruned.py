@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from sbo_sat.errors import LimitError
 from sbo_sat.notions import ALL, Question
-from sbo_sat.search import kernel, relations
+from sbo_sat.search import kernel, relations, tuning
 from sbo_sat.search.blockers import COVERED, TOO_LARGE, find_blockers
-from sbo_sat.search.compiler import LARGE_PLANT, Compiler, Kernel
-from sbo_sat.search.kernel import FAR, FULL_TOLL, Guide, Tables
+from sbo_sat.search.compiler import Compiler, Kernel
+from sbo_sat.search.kernel import FAR, UNIT, Guide, Tables
 from sbo_sat.search.plant import Plant, Run
-from sbo_sat.search.sides import FIRST_EVENT, START, VIA, Graph, restarted, reverse, unfold, word_of
+from sbo_sat.search.sides import FIRST_LABEL, START, VIA, Graph, layered, restarted, reverse, word_of
 from sbo_sat.search.tables import (
     MOST_ROWS,
     NO_SIMULATORS,
@@ -27,80 +27,91 @@ from sbo_sat.search.tables import (
 )
 from sbo_sat.support.budget import Budget
 
-Shares = NDArray[np.float64]
+Lengths = NDArray[np.float64]
+Reasons = NDArray[np.int32]
 COMPILER = Compiler("search", sample_arguments, allocating=[find_blockers])
-WORK_A_SECOND = 50_000_000  # roughly, when compiled
-# Work between two looks at the clock: some tens of milliseconds either way.
-_COMPILED_QUOTA, _PLAIN_QUOTA = 2_000_000, 50_000
-_MOST_COMPANIONS = 4_000_000
-_MOST_POINTS, _POINT_BYTES = 1_000_000, 150  # of one call for blockers, which nothing can interrupt
+
+
+class TooManyCovers(LimitError):
+    """Following the covers of one run would take too much memory."""
 
 
 class Search:
-    """Finds leaks of one plant under changing sets of disabled transitions.
+    """Finds leaks of one plant while transitions come and go, and events are hidden.
 
     Estimates and their successors are remembered for as long as the cover side stays the same.
     """
 
     def __init__(self, plant: Plant, question: Question, budget: Budget, compiled: bool = True) -> None:
-        notion = question.notion
+        self._notion = notion = question.notion
         self.exhausted, self.work, self.effort = False, 0, math.inf
         self._plant, self._budget, self._may_compile = plant, budget, compiled
         self._tables: Tables
         self._start_labels: int | None = None
-        self._set_sides(unfold(plant, notion.leak), unfold(plant, notion.cover))
+        self._hidden, self._silent = frozenset[str](), plant.silent
+        self._set_sides(layered(plant, notion.leak, plant.silent), layered(plant, notion.cover, plant.silent))
 
         size, places = len(plant.secret), len(self._leak.accepts)
-        slots = len(plant.source) + 1 + size
+        slots = plant.start_slot(size)
         self._covering = np.zeros(slots, np.bool_)
         self._covering[self._cover.edges[:, VIA]] = True
         self._scratch = np.empty(max(places, slots), np.int32)
-        self._danger = np.append(np.tile(plant.secret, len(notion.leak.layers)), True)
+        self._secret_places = np.append(np.tile(plant.secret, len(notion.leak.layers)), True)
         if notion.cover.layers[-1][:2] == (ALL, ALL):  # this cover may go through secrets
-            self._danger[-1 - size : -1] = False
-        twin = np.arange(places, dtype=np.int32)
-        twin[size:] += len(self._cover.accepts) - places
+            self._secret_places[-1 - size : -1] = False
+        mirror = np.arange(places, dtype=np.int32)
+        mirror[size:] += len(self._cover.accepts) - places
         # No run that the tables can hold is longer than MOST_ROWS, so a larger K needs no counting.
         counting = question.k is not None and question.k < MOST_ROWS
         self._guide = Guide(
-            disabled=np.zeros(slots, np.bool_),
-            toll=np.zeros(slots, np.int32),
+            absent=np.zeros(slots, np.bool_),
+            length=np.zeros(slots, np.int32),
             to_accept=np.empty(places, np.int32),
-            to_danger=np.empty(places, np.int32),
-            twin=twin,
+            to_secret=np.empty(places, np.int32),
+            mirror=mirror,
             simulators=NO_SIMULATORS,
-            tuning=np.array([size, question.k, 0] if counting else [places, 0, 0], np.int64),
+            settings=np.array([size, question.k, 0, 0] if counting else [places, 0, 0, 0], np.int64),
         )
+
+    def hide(self, events: frozenset[str]) -> None:
+        """From now on the intruder misses these events, as well as the plant's unobservable ones."""
+        if events != self._hidden:
+            self._hidden, self._silent = events, self._plant.silent | self._plant.having(events)
+            sides = self._notion.leak, self._notion.cover
+            self._set_sides(*(layered(self._plant, side, self._silent) for side in sides))
 
     def leaks(
         self,
-        disabled: Collection[int] = (),
+        absent: Collection[int] = (),
         *,
-        shares: Shares | None = None,
+        lengths: Lengths | None = None,
         effort: float = math.inf,
-        thrift: int = 0,
+        length_weight: int = 0,
     ) -> Iterator[Run]:
-        """Leaks of the plant without `disabled`. If there is none, `exhausted` is the proof.
+        """Leaks of the plant without the `absent` transitions. If there is none, `exhausted` is the proof.
 
-        `shares` says how far each transition counts as cut on the leak side; only runs whose shares
-        sum to less than 1 are followed, and a whole share weighs as much as `thrift` states of an
-        estimate. The search gives up at `self.effort` units of work, which may change between leaks.
+        With `lengths` for the transitions, only runs shorter than 1 are followed; they still cover. A whole
+        length then weighs as much as `length_weight` places of an estimate in choosing the next node.
+        The search gives up at `self.effort` units of work, which may change between leaks.
         """
         self.exhausted, self.effort = False, effort
-        self._prepare(disabled, shares)
-        self._guide.tuning[kernel.THRIFT] = thrift
+        self._prepare(absent, lengths)
+        self._guide.settings[kernel.LENGTH_WEIGHT] = length_weight
+        self._guide.settings[kernel.SECRET_WEIGHT] = length_weight * UNIT // tuning.STEPS_A_UNIT
         # Simulation is quadratic, so it waits until the search has itself cost about as much.
-        fits = relations.fits(self._leak, self._cover, self._budget)
-        simulate_at = _PLAIN_QUOTA + len(self._leak.edges) * len(self._cover.accepts) if fits else math.inf
+        simulate_at: float = tuning.PLAIN_QUOTA + len(self._leak.edges) * len(self._cover.accepts)
+        simulate_at = simulate_at if relations.fits(self._leak, self._cover, self._budget) else math.inf
         while self.work < self.effort:
             self._budget.check("searching for leaks")
             if self.work >= simulate_at:
                 simulate_at = math.inf
                 self._simulate()
             compiled = self._compiled()
-            until = min(self.effort, simulate_at, self.work + (_COMPILED_QUOTA if compiled else _PLAIN_QUOTA))
-            arguments = self._leak, self._cover, self._guide, self._tables, math.ceil(until)
-            outcome = COMPILER.run(kernel.advance, compiled, *arguments)
+            quota = tuning.COMPILED_QUOTA if compiled else tuning.PLAIN_QUOTA
+            until = math.ceil(min(self.effort, simulate_at, self.work + quota))
+            outcome = COMPILER.run(
+                kernel.advance, compiled, self._leak, self._cover, self._guide, self._tables, until
+            )
             self.work = int(self._tables.used[kernel.WORK])
             if outcome == kernel.FOUND:
                 yield self._run_to(int(self._tables.used[kernel.LEAK]))
@@ -112,34 +123,25 @@ class Search:
 
     def block(self, slots: Iterable[int]) -> None:
         """From now on this search leaves out runs through these transitions; they still cover."""
-        self._guide.toll[list(slots)] = FULL_TOLL
+        self._guide.length[list(slots)] = UNIT
         self._tables.used[kernel.EPOCH] += 1
 
-    def blockers(
-        self, runs: Iterable[Run], disabled: Collection[int], *, known_leaks: bool = False
-    ) -> Iterator[tuple[int, ...] | None]:
-        """For each run, an irreducible part of `disabled` that leaves it no cover; None if it has one.
+    def blockers(self, run: Run, reasons: Reasons, erased: Collection[int] = ()) -> list[int] | None:
+        """An irreducible set of `reasons` that leaves the run no cover; None if it has one.
 
-        Where that is too much work, `known_leaks` get all of `disabled`, which is weaker but as sound.
+        The labels with the numbers in `erased` are left out of the run and of its covers.
         """
-        flags = self._flags(disabled)
-        most_points = min(_MOST_POINTS, self._budget.memory_limit * 1_000_000 // _POINT_BYTES)
-        for run in runs:
-            start = START if self._start_labels is None else self._start_labels + run.start
-            word = word_of(self._plant, run, start)
-            count = self._call(find_blockers, self._cover, word, flags, self._scratch, most_points)
-            if count != TOO_LARGE:
-                yield None if count == COVERED else tuple(sorted(self._scratch[:count].tolist()))
-            elif known_leaks:
-                yield tuple(sorted(disabled))
-            else:
-                raise LimitError("the covers of a leak are too many to follow")
+        count = self._flood(run, reasons, erased, self._scratch)
+        return None if count == COVERED else sorted(self._scratch[:count].tolist())
+
+    def is_covered(self, run: Run, reasons: Reasons, erased: Collection[int] = ()) -> bool:
+        return self._flood(run, reasons, erased, self._scratch[:0]) == COVERED
 
     def start_anywhere(self) -> bool:
         """Search from now on for *endings*: runs that leak however the plant got to their start.
 
-        Each state starts with its companions, the union of every estimate that it can have. The slot
-        of `shares` for starting at state x is `Plant.start_slot(x)`. False if that would be too large.
+        Each state starts with its *widest estimate*, the union of every estimate that it can have. The
+        length of starting at state x is in the slot `Plant.start_slot(x)`. False if that would be too large.
         """
         if not relations.fits(self._leak, self._cover, self._budget):
             return False
@@ -150,47 +152,56 @@ class Search:
         states = np.array(self._plant.reachable(), np.intp)
         self._settle(self._leak, self._cover, sets, np.append(len(sets) - 1, states), meet=False)
         states.sort()
-        companions, total = [], 0
+        widest, total = [], 0
         for state in states:
-            companions.append(relations.members_of(sets[state]))
-            if (total := total + len(companions[-1])) > _MOST_COMPANIONS:
+            widest.append(relations.members_of(sets[state]))
+            if (total := total + len(widest[-1])) > tuning.MOST_WIDEST_MEMBERS:
                 return False
-        self._start_labels = FIRST_EVENT + len(self._plant.model.events)
+        self._start_labels = FIRST_LABEL + len(self._plant.label_number)
         labels, no_transition = states + self._start_labels, len(self._plant.source)
         self._set_sides(
             restarted(self._leak, labels, states, states + self._plant.start_slot(0)),
             restarted(
-                self._cover,
-                labels.repeat([len(c) for c in companions]),
-                np.concatenate(companions),
-                no_transition,
+                self._cover, labels.repeat(list(map(len, widest))), np.concatenate(widest), no_transition
             ),
         )
         return True
+
+    def _flood(self, run: Run, reasons: Reasons, erased: Collection[int], room: NDArray[np.int32]) -> int:
+        start = START if self._start_labels is None else self._start_labels + run.start
+        word = word_of(self._plant, run, self._silent, start)
+        is_erased = np.zeros(FIRST_LABEL + len(self._plant.label_number) + len(self._plant.secret), np.bool_)
+        if erased:
+            is_erased[[FIRST_LABEL + label for label in erased]] = True
+            word = word[~is_erased[word]]
+        most_points = min(tuning.MOST_POINTS, self._budget.memory_limit * 1_000_000 // tuning.POINT_BYTES)
+        count: int = self._call(find_blockers, self._cover, word, reasons, is_erased, room, most_points)
+        if count == TOO_LARGE:
+            raise TooManyCovers("the covers of a leak are too many to follow")
+        return count
 
     def _set_sides(self, leak: Graph, cover: Graph) -> None:
         self._budget.check("preparing the search")
         self._leak, self._cover, self._backward = leak, cover, reverse(leak)
         self._tables = new_tables(leak, cover)
 
-    def _flags(self, transitions: Collection[int]) -> NDArray[np.bool_]:
-        flags = np.zeros(len(self._covering), np.bool_)
-        flags[list(transitions)] = True
-        return flags
-
-    def _prepare(self, disabled: Collection[int], shares: Shares | None) -> None:
+    def _prepare(self, absent: Collection[int], lengths: Lengths | None) -> None:
         self._guide = guide = self._guide._replace(simulators=NO_SIMULATORS)
-        gone = self._flags(disabled)
-        if size_of(self._tables) > self._budget.memory_limit * 1_000_000 // 8:
+        gone = np.zeros(len(self._covering), np.bool_)
+        gone[list(absent)] = True
+        if size_of(self._tables) > self._budget.memory_limit * 1_000_000 // tuning.MEMORY_PARTS:
             self._tables = new_tables(self._leak, self._cover)
-        elif not np.array_equal(gone & self._covering, guide.disabled):
+        elif not np.array_equal(gone & self._covering, guide.absent):
             forget_estimates(self._tables, self._cover)
-        guide.disabled[:] = gone & self._covering
-        guide.toll[:] = 0 if shares is None else np.ceil(np.minimum(shares, 1) * FULL_TOLL - 1e-3)
-        guide.toll[gone] = FULL_TOLL
-        for distance, goals in ((guide.to_accept, self._leak.accepts), (guide.to_danger, self._danger)):
+        guide.absent[:] = gone & self._covering
+        guide.length[:] = 0 if lengths is None else np.ceil(np.minimum(lengths, 1) * UNIT - 1e-3)
+        guide.length[gone] = UNIT
+        for distance, goals in (
+            (guide.to_accept, self._leak.accepts),
+            (guide.to_secret, self._secret_places),
+        ):
             distance[:] = np.where(goals, 0, FAR)
-            self._call(kernel.measure, self._backward, guide.toll, distance, self._scratch)
+            self._call(kernel.measure, self._backward, guide.length, distance, self._scratch)
         forget_nodes(self._tables)
         self.work = 0
 
@@ -212,7 +223,7 @@ class Search:
     ) -> None:
         """Sweep over the places, in their order, until no set changes."""
         while sets[places, -1].any():
-            quota = _COMPILED_QUOTA if self._compiled() else _PLAIN_QUOTA
+            quota = tuning.COMPILED_QUOTA if self._compiled() else tuning.PLAIN_QUOTA
             batch = 1 + quota // (4 * len(cover.edges) + 1)
             for first in range(0, len(places), batch):
                 some = places[first : first + batch]
@@ -220,7 +231,7 @@ class Search:
 
     def _compiled(self) -> bool:
         return self._may_compile and COMPILER.ready(
-            self._budget, urgent=len(self._plant.source) > LARGE_PLANT
+            self._budget, urgent=len(self._plant.source) > tuning.LARGE_PLANT
         )
 
     def _call(self, function: Kernel, *arguments: object) -> Any:

@@ -4,13 +4,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbo_sat.search.sides import Graph
+from sbo_sat.search.tuning import MEMORY_PARTS
 from sbo_sat.support.budget import Budget
 
 Sets = NDArray[np.int64]  # a row is dense 32-bit words, then a flag: changed since last propagated
 
 
 def fits(leak: Graph, cover: Graph, budget: Budget) -> bool:
-    return len(leak.accepts) * len(cover.accepts) // 4 < budget.memory_limit * 1_000_000 // 8
+    return len(leak.accepts) * len(cover.accepts) // 4 < budget.memory_limit * 1_000_000 // MEMORY_PARTS
 
 
 def as_row(members: NDArray[np.bool_]) -> Sets:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from sbo_sat.notions import Among, Side
 from sbo_sat.search.plant import Plant, Run
 
-SILENT, START, MARKER, FIRST_EVENT = range(4)
+SILENT, START, MARKER, FIRST_LABEL = range(4)
 LABEL, TARGET, VIA = range(3)
 
 
@@ -27,7 +27,8 @@ class Graph(NamedTuple):
     accepts: NDArray[np.bool_]
 
 
-def unfold(plant: Plant, side: Side) -> Graph:
+def layered(plant: Plant, side: Side, silent: NDArray[np.bool_]) -> Graph:
+    """One side of a notion. `silent` says of each transition whether the intruder misses it."""
     size, no_transition = len(plant.secret), len(plant.source)
     root = size * len(side.layers)
 
@@ -36,11 +37,11 @@ def unfold(plant: Plant, side: Side) -> Graph:
 
     exists = np.concatenate([*(among(layer.states) for layer in side.layers), [True]])
     accepts = np.concatenate([*(among(layer.accepts) for layer in side.layers), [False]])
-    labels = np.where(plant.silent, SILENT, plant.event + FIRST_EVENT)
+    labels = np.where(silent, SILENT, plant.label + FIRST_LABEL)
     starts = np.flatnonzero(plant.initial & among(side.starts))
     blocks = [_rows(root, START, starts, no_transition)]
     for number, layer in enumerate(side.layers):
-        targets = plant.target + size * np.where(plant.silent, layer.after_silent, layer.after_observed)
+        targets = plant.target + size * np.where(silent, layer.after_silent, layer.after_observed)
         blocks.append(_rows(plant.source + size * number, labels, targets, np.arange(no_transition)))
         marking = np.flatnonzero(among(layer.marks))
         blocks.append(_rows(marking + size * number, MARKER, marking + root - size, no_transition))
@@ -62,10 +63,10 @@ def restarted(
     return Graph(np.append(graph.first[:-1], np.int32(len(edges))), edges, graph.accepts)
 
 
-def word_of(plant: Plant, run: Run, start: int = START) -> NDArray[np.int32]:
+def word_of(plant: Plant, run: Run, silent: NDArray[np.bool_], start: int = START) -> NDArray[np.int32]:
     """The labels that a cover of this run must read."""
     steps = np.array(run.transitions, np.intp)
-    labels = [start, *np.where(plant.silent[steps], SILENT, plant.event[steps] + FIRST_EVENT).tolist()]
+    labels = [start, *np.where(silent[steps], SILENT, plant.label[steps] + FIRST_LABEL).tolist()]
     if run.marker is not None:
         labels.insert(run.marker + 1, MARKER)
     return np.array([label for label in labels if label != SILENT], np.int32)

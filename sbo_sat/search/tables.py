@@ -96,5 +96,5 @@ def sample_arguments() -> Samples:
         kernel.advance: (graph, graph, guide, tables, 0),
         kernel.propagate: (graph, graph, guide, tables, NO_SIMULATORS, np.zeros(1, np.intp), True),
         kernel.measure: (graph, numbers, numbers, numbers),
-        find_blockers: (graph, numbers, flags, numbers, 0),
+        find_blockers: (graph, numbers, numbers, flags, numbers, 0),
     }

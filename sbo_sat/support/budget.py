@@ -69,6 +69,12 @@ class Budget:
         part.max_nodes = min(self.max_nodes, max_nodes or self.max_nodes)
         return part
 
+    def silenced(self) -> "Budget":
+        """The same limits, for a part of the job whose bounds would mean nothing to the user."""
+        part = copy(self)
+        part._listener = None
+        return part
+
     def check(self, activity: str | None = None) -> None:
         now = time.monotonic()
         if now >= self._deadline:

@@ -184,7 +184,7 @@ def test_contradictions_between_methods_are_loud():
 
 
 def test_a_set_that_fails_its_second_verification_is_never_returned(monkeypatch):
-    monkeypatch.setattr("sbo_sat.exact.checker.Checker._is_opaque", lambda *_: True)
+    monkeypatch.setattr("sbo_sat.exact.refiner.Refiner._is_met", lambda *_: True)
     with pytest.raises(sbo_sat.CheckError, match="second verification"):
         sbo_sat.enforce(
             Automaton.from_dict({"initial": [0], "secret": [1], "transitions": [[0, "a", 1]]}), "cso"
@@ -198,7 +198,7 @@ def test_changing_from_composition_to_run_clauses_midway():
 
 
 def test_blockers_too_dear_to_find_still_give_the_optimum(monkeypatch):
-    monkeypatch.setattr("sbo_sat.search.pruned._MOST_POINTS", 3)
+    monkeypatch.setattr("sbo_sat.search.tuning.MOST_POINTS", 3)
     for _, data, k in leaky_cases("k-sso", 40):
         check(data, "k-sso", k, set(oracle.solutions(data, "k-sso", k)), "cost", {}, search="pruned")
 

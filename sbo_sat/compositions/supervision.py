@@ -1,0 +1,128 @@
+"""A controller that sees only some events. Its memory is its observer of the uncontrolled plant."""
+
+from collections.abc import Collection, Iterable
+from functools import cache
+
+from sbo_sat.automaton import Automaton, Transition
+from sbo_sat.changes import Change
+from sbo_sat.compositions.unfolding import MOST_STATES, Unfolding
+from sbo_sat.errors import InputError
+from sbo_sat.support.budget import Budget
+from sbo_sat.support.graphs import reach
+
+Estimate = frozenset[str]
+MOST_OBSERVER_STATES = 20_000
+
+
+class Supervision:
+    """`unfolding.model` is the plant times the observer: the plant that a supervisor changes."""
+
+    def __init__(self, plant: Automaton, unseen: Collection[str], budget: Budget) -> None:
+        self._plant, self._unseen = plant, unseen
+        self._moves = _observer(plant, unseen, budget)
+        self.unfolding = Unfolding(
+            plant,
+            "supervisor",
+            lambda _: 0,
+            lambda memory, event: self._moves[memory].get(event, memory),
+            budget,
+        )
+
+    def memory_at(self, state: str) -> str:
+        """The supervisor's own state in a state of the unfolding."""
+        return self.unfolding.memories[self.unfolding.pairs[state][1]]
+
+    def supervisor(self, changes: Iterable[Change]) -> Automaton:
+        """The observer without the events that the changes disable.
+
+        Its product with the plant is the closed loop.
+        """
+        plant, names = self._plant, self.unfolding.memories
+        forbidden = {(t.event, self.memory_at(t.source)) for change in changes for t in change.disable}
+        always = [event for event in plant.events if event in self._unseen or event in plant.uncontrollable]
+
+        def allowed(memory: int) -> dict[str, int]:
+            moves = dict.fromkeys(always, memory) | self._moves[memory]
+            return {
+                event: target for event, target in moves.items() if (event, names[memory]) not in forbidden
+            }
+
+        memories = reach([0], lambda memory: allowed(memory).values())
+        return Automaton(
+            name="supervisor",
+            supervisor=True,
+            initial=frozenset([names[0]]),
+            marked=frozenset(names[memory] for memory in memories),
+            transitions=tuple(
+                Transition(names[memory], event, names[target])
+                for memory in memories
+                for event, target in allowed(memory).items()
+            ),
+            events=plant.events,
+            unobservable=plant.unobservable,
+            uncontrollable=plant.uncontrollable,
+        )
+
+
+def needs_more_sight(plant: Automaton, enforced: Automaton, most_work: int) -> Transition | None:
+    """A disabled transition whose event stays allowed in another state that the same observation leads to.
+
+    A controller that sees what the intruder can see, and tells all those events apart, cannot make such cuts.
+    """
+    cut = {t[:2]: t for t in sorted(set(plant.transitions).difference(enforced.transitions))}
+    following = _Follower(enforced, plant.unobservable)
+    estimates = [following.closure(enforced.initial)]
+    seen = set(estimates)
+    for estimate in estimates:
+        if (most_work := most_work - len(estimate)) < 0:
+            break
+        allowed = {t.event for state in estimate for t in enforced.outgoing(state)}
+        for state in sorted(estimate):
+            for t in plant.outgoing(state):
+                if t[:2] in cut and t.event in allowed:
+                    return cut[t[:2]]
+        fresh = [after for after in dict.fromkeys(following.steps(estimate).values()) if after not in seen]
+        seen.update(fresh)
+        estimates += fresh
+    return None
+
+
+class _Follower:
+    """Steps the controller's estimates."""
+
+    def __init__(self, plant: Automaton, unseen: Collection[str]) -> None:
+        self._plant, self._unseen = plant, unseen
+        self._silent = cache(lambda state: [t.target for t in plant.outgoing(state) if t.event in unseen])
+
+    def closure(self, states: Iterable[str]) -> Estimate:
+        return frozenset(reach(states, self._silent))
+
+    def steps(self, estimate: Estimate) -> dict[str, Estimate]:
+        targets: dict[str, list[str]] = {}
+        for state in estimate:
+            for _, event, target in self._plant.outgoing(state):
+                if event not in self._unseen:
+                    targets.setdefault(event, []).append(target)
+        return {event: self.closure(targets[event]) for event in sorted(targets)}
+
+
+def _observer(plant: Automaton, unseen: Collection[str], budget: Budget) -> list[dict[str, int]]:
+    """For each state of the observer, where each event leads. State 0 is the initial one."""
+    following = _Follower(plant, unseen)
+    estimates = [following.closure(plant.initial)]
+    numbers, moves, members = {estimates[0]: 0}, [], 0
+    for estimate in estimates:
+        budget.check("building the controller's observer")
+        steps = following.steps(estimate)
+        for after in steps.values():
+            if numbers.setdefault(after, len(estimates)) == len(estimates):
+                estimates.append(after)
+                members += len(after)
+        moves.append({event: numbers[after] for event, after in steps.items()})
+        if len(estimates) > MOST_OBSERVER_STATES or members > MOST_STATES:
+            raise InputError(
+                f"the controller's observer outgrew the limit of {MOST_OBSERVER_STATES:,} states, or of "
+                f"{MOST_STATES:,} with the plant; let it see more (--controller-unobservable), or use --by "
+                f"choices"
+            )
+    return moves

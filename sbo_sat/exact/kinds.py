@@ -1,0 +1,91 @@
+"""The kinds of change. Each is a function that lists the changes of its kind."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+from sbo_sat.automaton import Automaton, Transition
+from sbo_sat.changes import Change
+from sbo_sat.compositions.supervision import Supervision
+from sbo_sat.errors import InputError
+
+MOST_ADDABLE = 100_000
+
+
+@dataclass(frozen=True)
+class Scope:
+    """What a kind of change may work on."""
+
+    model: Automaton
+    hideable: frozenset[str] | None = None
+    addable: frozenset[str] | None = None
+    supervision: Supervision | None = None
+
+
+def _transitions(scope: Scope) -> Iterator[Change]:
+    model = scope.model
+    return (Change(f"disable {t}", model.cost(t), (t,)) for t in _controllable(model))
+
+
+def _choices(scope: Scope) -> Iterator[Change]:
+    return _grouped(scope.model, lambda t: [(t.event, f"at {t.source}")])
+
+
+def _events(scope: Scope) -> Iterator[Change]:
+    return _grouped(scope.model, lambda t: [(t.event, "everywhere")])
+
+
+def _supervisor(scope: Scope) -> Iterator[Change]:
+    supervision = scope.supervision
+    assert supervision is not None
+    return _grouped(
+        scope.model, lambda t: [(t.event, f"when the supervisor is in {supervision.memory_at(t.source)}")]
+    )
+
+
+def _hiding(scope: Scope) -> Iterator[Change]:
+    events = set(scope.model.events if scope.hideable is None else scope.hideable) - scope.model.unobservable
+    return (Change(f"hide {event}", hide=(event,)) for event in sorted(events))
+
+
+def _adding(scope: Scope) -> Iterator[Change]:
+    model = scope.model
+    events = sorted(set(model.events) - model.uncontrollable if scope.addable is None else scope.addable)
+    present = {t for t in model.transitions if t.event in events}
+    if (count := len(model.states) ** 2 * len(events) - len(present)) > MOST_ADDABLE:
+        raise InputError(
+            f"{count:,} transitions could be added, and the limit is {MOST_ADDABLE:,}; "
+            "narrow the events with --addable, or list the candidates in --changes"
+        )
+    every = (
+        Transition(source, event, target)
+        for source in model.states
+        for event in events
+        for target in model.states
+    )
+    return (Change(f"add {t}", add=(t,)) for t in every if t not in present)
+
+
+KINDS: dict[str, Callable[[Scope], Iterator[Change]]] = {
+    "transitions": _transitions,
+    "choices": _choices,
+    "events": _events,
+    "supervisor": _supervisor,
+    "hiding": _hiding,
+    "adding": _adding,
+}
+
+
+def _controllable(model: Automaton) -> Iterator[Transition]:
+    return (transition for transition in model.transitions if transition.event not in model.uncontrollable)
+
+
+def _grouped(
+    model: Automaton, groups_of: Callable[[Transition], Iterable[tuple[str, str]]]
+) -> Iterator[Change]:
+    """One change for each event and place. It costs as much as the dearest of its transitions."""
+    groups: dict[tuple[str, str], list[Transition]] = {}
+    for transition in _controllable(model):
+        for group in groups_of(transition):
+            groups.setdefault(group, []).append(transition)
+    for (event, place), transitions in groups.items():
+        yield Change(f"disable {event} {place}", max(map(model.cost, transitions)), tuple(transitions))

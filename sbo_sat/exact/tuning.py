@@ -1,0 +1,65 @@
+"""Every tuned number of the exact loop. They decide how soon an answer comes, never whether it is right.
+
+Time is planned as *work*, which `Meter` counts in the search's elementary steps, and as the solvers'
+*effort*, which they count in repeatable seconds. Neither looks at the clock, so finished runs repeat.
+"""
+
+from sbo_sat.search.tuning import WORK_A_SECOND
+
+# Sizes of plants, in reachable transitions.
+TINY_PLANT = 40  # up to here composition clauses are the quicker kind
+EXACT_TIES = 80  # up to here the best of the least-cost sets is proven best, whatever that takes
+LARGE_PLANT = 250  # from here on the heuristics start at once, and `auto` means cpsat
+
+# The schedule of the loop.
+PLAIN_ROUNDS = 30  # that a small plant gets before any heuristic starts
+FIRST_EFFORT = 0.2  # of the first call of a solver
+EFFORT_GROWTH = 3  # after a call that did not finish
+FIRST_VERDICT_WORK = 2 * WORK_A_SECOND  # for the unchanged plant, which must not hold up a first valid set
+FIRST_SET_WORK = WORK_A_SECOND // 10
+OPENING_SECONDS = 0.6  # that the heuristics get before the first call of a solver
+LEAST_ASSIST_SECONDS = 0.02  # that they get beside a call, however quick the last one was
+BOUND_SHARE = 0.5  # of the heuristics' work, for cutting planes; the rest is for better sets
+GREEDY_AFTER = 0.1  # the share of a time limit after which `kept` asks greedy for a set to fall back on
+GREEDY_SHARE = 0.25  # the share of the limit that greedy may use
+
+# Finding leaks.
+PATIENCE = 200_000  # the work spent looking for one more leak, at least
+MOST_PATIENCE = 4_000_000
+PATIENCE_SHARE = 1 / 30  # between those, this share of a round's work
+STEP_LENGTH = 0.01  # added to each transition that can be switched, so that leaks and their clauses are short
+LENGTH_WEIGHTS = (1000, 250)  # tried in turn: how many places of an estimate a whole length weighs
+MOST_UNSTOPPABLE = 8  # leaks with no transition to disable that one search collects
+ALMOST_ONE = 0.99  # a value of the relaxation from which a change counts as made
+ALMOST_ZERO = 1e-6  # one from which a state counts as alive
+
+# What work done in Python is worth.
+WORK_A_LEAK = 5_000
+WORK_A_LOSS = 15  # for each transition, in working out what a set loses
+WORK_A_VISIT = 50  # to each transition in a check of the requirements, or to a clause
+WORK_A_CHECK = 100_000  # the fixed part of such a check
+WORK_A_CLAUSE = 10  # handed to the local search
+WORK_A_FLIP = 50  # of the local search
+
+# Dives.
+FIRST_SET_WORK_A_TRANSITION = 200  # on top of FIRST_SET_WORK
+DIVE_STRETCH = 4  # a whole dive may take this many times the work allowed for one of its searches
+RETRY_GROWTH = 2  # with no valid set, dive again once the work done has grown by this factor
+RETRY_SHARE = 1 / 16  # and give that dive this share of the work done
+
+# Local search.
+WALK_SHARE = 0.75  # of the work for better sets; dives get the rest
+WALK_FLIPS = 3_000  # in one walk, at most
+WALK_FLIPS_A_CLAUSE = 20  # fewer for a small formula
+WALK_STRETCHES = (1, 4, 16, 64)  # a walk that finds nothing is tried this many times as long
+
+# Among sets of least cost.
+TIE_SHARE = 0.3  # of the work that proved the cost, for finding a set of that cost which keeps more
+TIE_WORK_A_TRANSITION = 150  # on top of that: setting the problem up cost more
+
+# Explaining that there is no solution.
+WHOLE_RUNS_ONLY = 20  # transitions; in a plant this small no run needs an ending to stand for it
+SHORT_CONFLICT = 8  # reasons; for a longer conflict of whole runs, one of endings is sought
+MOST_WHOLE_LEAKS = 150  # that are collected before endings are tried
+MOST_CONFLICT_LEAKS = 3_000  # that are collected at all
+MOST_CONFLICT_CALLS = 600  # of the SAT solver, for one conflict

@@ -1,0 +1,124 @@
+"""The keyword arguments that the enforcing functions share, and how they become a task."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, cast
+
+from sbo_sat.automaton import Automaton
+from sbo_sat.changes import Change
+from sbo_sat.errors import InputError
+from sbo_sat.exact.kinds import KINDS
+from sbo_sat.exact.task import DEFAULT_KINDS, EXACT_METHODS, MENU, Mechanism, Task
+from sbo_sat.formats.menu import read_menu
+from sbo_sat.notions import ask
+from sbo_sat.results import Requirement
+from sbo_sat.support.budget import Budget, Limits
+from sbo_sat.support.files import PathLike
+from sbo_sat.support.names import as_names, one_of
+from sbo_sat.vocabulary import Vocabulary
+
+_NARROWING = {"hideable": "hiding", "addable": "adding", "controller_unobservable": "supervisor"}
+
+
+class Options(Limits, total=False):
+    """The changes on offer, requirements on the changed plant, choices of algorithm, and limits."""
+
+    by: str | Iterable[str] | None
+    changes: PathLike | Iterable[Change | Mapping[str, Any]] | None
+    hideable: Iterable[str] | None
+    addable: Iterable[str] | None
+    controller_unobservable: Iterable[str] | None
+    keep: Iterable[str]
+    keep_secrets: bool
+    no_deadlock: bool
+    nonblocking: bool
+    no_new_observations: bool
+    keep_behaviour: bool
+    search: str
+    clauses: str
+
+
+def read_options(
+    model: Automaton, notion: str, k: int | None, method: str | None, objective: str, options: Options
+) -> tuple[Task, Budget]:
+    return make_task(model, notion, k, method, objective, options, read_mechanism(model, options)), Budget(
+        **limits_in(options)
+    )
+
+
+def make_task(
+    model: Automaton,
+    notion: str,
+    k: int | None,
+    method: str | None,
+    objective: str,
+    options: Options,
+    mechanism: Mechanism,
+) -> Task:
+    for name in options:
+        one_of("argument", name, sorted(Options.__optional_keys__))
+    wanted = _wanted(model, options)
+    if options.get("nonblocking") and not model.marked:
+        raise InputError("nonblocking needs a marked state, and the model has none")
+    general = [
+        Requirement(kind)
+        for kind in ("no-deadlock", "nonblocking", "no-new-observations", "keep-behaviour")
+        if options.get(kind.replace("-", "_"))
+    ]
+    search, clauses = options.get("search", "auto"), options.get("clauses", "auto")
+    return Task(
+        model,
+        ask(notion, k),
+        method or "auto",
+        objective,
+        (*wanted, *general),
+        search,
+        clauses,
+        mechanism,
+        wanted,
+    )
+
+
+def limits_in(options: Options) -> Limits:
+    return cast(Limits, {key: value for key, value in options.items() if key in Limits.__optional_keys__})
+
+
+def exact_method(method: str | None) -> str:
+    return one_of("exact method", method or "auto", EXACT_METHODS)
+
+
+def read_mechanism(model: Automaton, options: Options) -> Mechanism:
+    by, changes = options.get("by"), options.get("changes")
+    if by is None:
+        by = DEFAULT_KINDS if changes is None else ()
+    names = [
+        name.strip()
+        for text in as_names([by] if isinstance(by, str) else by, "by")
+        for name in text.split(",")
+    ]
+    kinds = tuple(dict.fromkeys(one_of("kind of change", name, KINDS) for name in names))
+    if not kinds and changes is None:
+        raise InputError(f"by: name at least one kind of change: {', '.join(KINDS)}")
+    lists: dict[str, frozenset[str]] = {}
+    for key, kind in _NARROWING.items():
+        if options.get(key) is not None:
+            if kind not in kinds:
+                raise InputError(f"--{key.replace('_', '-')} needs --by {kind}")
+            lists[key] = _vocabulary(model).events(f"{key.replace('_', '-')} event", options.get(key))
+    if changes is None:
+        return Mechanism(kinds, (), **lists)
+    addable = lists.get("addable", set(model.events) - model.uncontrollable) if "adding" in kinds else ()
+    return Mechanism((*kinds, MENU), read_menu(changes, model, addable), **lists)
+
+
+def _wanted(model: Automaton, options: Options) -> dict[Requirement, frozenset[str]]:
+    keep = options.get("keep")
+    groups = {} if keep is None else _vocabulary(model).state_groups("state to keep", keep)
+    wanted = {Requirement("keep", name): states for name, states in groups.items()}
+    if options.get("keep_secrets"):
+        for state in sorted((model.secret & model.reachable).difference(groups)):
+            wanted[Requirement("keep-secrets", state)] = frozenset([state])
+    return wanted
+
+
+def _vocabulary(model: Automaton) -> Vocabulary:
+    return Vocabulary(model.states, model.events, model.components)

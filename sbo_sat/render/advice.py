@@ -1,0 +1,32 @@
+"""One-line notes on a default answer: what it asks of a controller, and what to try instead."""
+
+from collections.abc import Iterator
+
+from sbo_sat.compositions.supervision import needs_more_sight
+from sbo_sat.render.blocks import Line
+from sbo_sat.results import Enforcement, Size
+
+_MOST_WORK = 100_000  # members of estimates; the answer must not wait for a note
+
+
+def advice(result: Enforcement) -> Iterator[Line]:
+    if result.method == "greedy" or "hiding" in result.by:
+        return
+    only_cuts = set(result.by) <= {"transitions", "choices", "events", "local", "supervisor"}
+    if result.status == "infeasible" and only_cuts:
+        yield Line("No cuts work. Hiding events may: try --by hiding.")
+    if not result.disabled or not result.kept or not (enforced := result.enforced):
+        return
+    if 2 * result.kept.transitions < Size.of(result.model).transitions:
+        better = "--objective kept loses the least; " * (result.objective == "cost")
+        yield Line(f"Warning: more than half the plant is lost. {better}--by hiding cuts nothing.", "warning")
+    if result.by != ("transitions",):
+        return
+    split = (
+        t for t in result.disabled if any(other.event == t.event for other in enforced.outgoing(t.source))
+    )
+    if cut := next(split, None):
+        yield Line(f"Note: this splits a nondeterministic choice ({cut.event}); see --by choices.")
+    elif needs_more_sight(result.model, enforced, _MOST_WORK):
+        what = "the hidden events" if result.model.unobservable else "the plant's state"
+        yield Line(f"Note: a controller must see {what} to do this; see --by supervisor.")
