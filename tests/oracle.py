@@ -14,6 +14,10 @@ def transitions(model, disabled=()):
     return sorted({tuple(t) for t in model["transitions"]} - {tuple(t) for t in disabled})
 
 
+def label(model, event):
+    return None if event in model.get("unobservable", ()) else model.get("labels", {}).get(event, event)
+
+
 def closure(states, edges):
     states = set(states)
     while more := {target for source, _, target in edges if source in states} - states:
@@ -27,8 +31,10 @@ class Observer:
     def __init__(self, model, disabled):
         self.secret = frozenset(model["secret"])
         self.initial = frozenset(model["initial"])
-        self.hidden = set(model.get("unobservable", ()))
-        self.edges = transitions(model, disabled)
+        self.hidden = {None}
+        self.edges = [
+            (source, label(model, event), target) for source, event, target in transitions(model, disabled)
+        ]
         self.events = sorted({event for _, event, _ in self.edges} - self.hidden)
         self.silent = [t for t in self.edges if t[1] in self.hidden]
         self.public_silent = [t for t in self.silent if t[2] not in self.secret]
@@ -91,12 +97,12 @@ def leaks(model, notion, k, start, run, disabled=()):
     plant = Observer(model, disabled)
     states = [start] + [t[2] for t in run]
     if start not in plant.initial or any(
-        t[0] != states[i] or tuple(t) not in plant.edges for i, t in enumerate(run)
+        t[0] != states[i] or tuple(t) not in transitions(model, disabled) for i, t in enumerate(run)
     ):
         return False
 
     def seen(steps):
-        return [t[1] for t in steps if t[1] not in plant.hidden]
+        return [label(model, t[1]) for t in steps if label(model, t[1])]
 
     def follow(states, word, public):
         states = plant.settle(states, public)

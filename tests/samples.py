@@ -65,3 +65,28 @@ def padded(model, states, seed):
     ring = [f"{rng.choice(model['states'])}.{number}" for number in range(states)]
     rows = [[a, rng.choice(model["events"]), b] for a, b in zip(ring, ring[1:] + ring[:1], strict=True)]
     return model | {"transitions": model["transitions"] + rows}
+
+
+def with_labels(model, seed):
+    """Two or three events look alike; the label may be another event's name, even a hidden one's."""
+    rng = random.Random(seed)
+    return model | {
+        "labels": dict.fromkeys(rng.sample(model["events"], rng.randint(1, 3)), rng.choice("abuL"))
+    }
+
+
+def some_menu(model, seed, size=7, hiding=True):
+    """Changes with costs that overlap, and that disable what others add."""
+    rng = random.Random(seed)
+    extra = [[rng.choice(model[key]) for key in ("states", "events", "states")] for _ in range(3)]
+    menu = [{"cost": rng.choice([1, 2, 3, 5]), "add": [row]} for row in extra]
+    controllable = [row for row in model["transitions"] + extra if row[1] not in model["uncontrollable"]]
+    for _ in range(size - len(menu)):
+        one = {
+            "cost": rng.choice([1, 1, 2, 4]),
+            "disable": rng.sample(controllable, min(len(controllable), rng.choice([0, 1, 1, 2, 3]))),
+            "add": rng.sample(extra, rng.choice([0, 0, 0, 1, 2])),
+            "hide": rng.sample(model["events"], rng.choice([0, 0, 1, 2]) * hiding),
+        }
+        menu += [one] if one["disable"] or one["add"] or one["hide"] else []
+    return menu
