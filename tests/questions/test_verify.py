@@ -76,7 +76,8 @@ def test_both_searches_agree_on_plants_of_more_than_64_and_128_states(notion, st
             assert opaque or oracle.leaks(data, notion, k, pruned.leak.start, pruned.leak.run)
 
 
-def test_compiling_changes_neither_the_leak_nor_the_work(kernels):
+def test_compiling_changes_neither_the_leak_nor_the_work(monkeypatch):
+    use_kernels(monkeypatch, compiled=True)
     for seed in range(40):
         plant = Plant(Automaton.from_dict(small_model(seed, states=30, transitions=90)))
         searches = [Search(plant, ask("k-sso", 2), Budget(), compiled) for compiled in (True, False)]
