@@ -1,7 +1,7 @@
 """A controller that sees only some events. Its memory is its observer of the uncontrolled plant."""
 
 from collections.abc import Collection, Iterable
-from functools import cache
+from functools import cache, cached_property
 
 from sbo_sat.automaton import Automaton, Transition
 from sbo_sat.changes import Change
@@ -12,6 +12,7 @@ from sbo_sat.support.graphs import reach
 
 Estimate = frozenset[str]
 MOST_OBSERVER_STATES = 20_000
+_MOST_TOLD = 5  # events, of the way to a state of the supervisor
 
 
 class Supervision:
@@ -31,6 +32,20 @@ class Supervision:
     def memory_at(self, state: str) -> str:
         """The supervisor's own state in a state of the unfolding."""
         return self.unfolding.memories[self.unfolding.pairs[state][1]]
+
+    def situation(self, state: str) -> str:
+        """The supervisor's state in a state of the unfolding, with a shortest observation that leads to it."""
+        seen = self._shortest[self.unfolding.pairs[state][1]]
+        return f"in {self.memory_at(state)} ({f'after {seen}' if seen else 'at the start'})"
+
+    @cached_property
+    def _shortest(self) -> dict[int, str]:
+        ways: dict[int, tuple[str, ...]] = {0: ()}
+        for memory, moves in enumerate(self._moves):  # they are in breadth-first order
+            for event, target in moves.items():
+                way = (*ways[memory], event)
+                ways.setdefault(target, way if len(way) <= _MOST_TOLD else ("...", *way[1 - _MOST_TOLD :]))
+        return {memory: " ".join(way) for memory, way in ways.items()}
 
     def supervisor(self, changes: Iterable[Change]) -> Automaton:
         """The observer without the events that the changes disable.

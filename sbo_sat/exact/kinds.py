@@ -37,9 +37,7 @@ def _events(scope: Scope) -> Iterator[Change]:
 def _supervisor(scope: Scope) -> Iterator[Change]:
     supervision = scope.supervision
     assert supervision is not None
-    return _grouped(
-        scope.model, lambda t: [(t.event, f"when the supervisor is in {supervision.memory_at(t.source)}")]
-    )
+    return _grouped(scope.model, lambda t: [(t.event, supervision.situation(t.source))])
 
 
 def _hiding(scope: Scope) -> Iterator[Change]:
