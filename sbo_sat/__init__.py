@@ -19,6 +19,7 @@ from sbo_sat.render.drawing import draw
 from sbo_sat.render.html import for_notebook
 from sbo_sat.render.report import report
 from sbo_sat.results import Comparison, Conflict, Encoding, Enforcement, Leak, Repair, Survey, Verdict
+from sbo_sat.rules import Rule
 from sbo_sat.support.budget import Progress
 from sbo_sat.support.display import Displayed
 from sbo_sat.version import __version__
@@ -41,6 +42,7 @@ __all__ = [
     "ModelWarning",
     "Progress",
     "Repair",
+    "Rule",
     "SboSatError",
     "Survey",
     "Transition",

@@ -17,7 +17,18 @@ STATE_LISTS = ("initial", "secret", "marked")
 EVENT_LISTS = ("unobservable", "uncontrollable")
 _NAME_LISTS = ("states", "events", *STATE_LISTS, *EVENT_LISTS)
 COMPLEMENTS = {"observable": "unobservable", "controllable": "uncontrollable"}
-_KEYS = ("format", "name", *_NAME_LISTS, *COMPLEMENTS, "transitions", "costs", "labels", "components")
+SECRET_KEYS = ("non_secret", "secret_language", "secret_pairs")
+_KEYS = (
+    "format",
+    "name",
+    *_NAME_LISTS,
+    *COMPLEMENTS,
+    "transitions",
+    "costs",
+    "labels",
+    *SECRET_KEYS,
+    "components",
+)
 
 
 class Transition(NamedTuple):
@@ -47,6 +58,9 @@ class Automaton(Displayed):
     events: tuple[str, ...] = ()
     costs: Mapping[Transition, int] = field(default_factory=dict, hash=False)
     labels: Mapping[str, str] = field(default_factory=dict, hash=False)
+    non_secret: frozenset[str] | None = None
+    secret_language: "Automaton | None" = None
+    secret_pairs: tuple[tuple[str, str], ...] = ()
     name: str = field(default="", compare=False)
     supervisor: bool = field(default=False, compare=False)
     components: tuple[Component, ...] = field(default=(), compare=False)
@@ -71,6 +85,7 @@ class Automaton(Displayed):
             events=tuple(sorted(known_events)),
             costs=MappingProxyType(_checked_costs(self.costs, transitions)),
             labels=MappingProxyType(_checked_labels(self.labels, known_events)),
+            **_checked_secrets(self, values["secret"], known_states),
         )
         for key, value in values.items():
             object.__setattr__(self, key, value)
@@ -89,6 +104,12 @@ class Automaton(Displayed):
             data["costs"] = [[*t, cost] for t, cost in self.costs.items()]
         if self.labels:
             data["labels"] = dict(self.labels)
+        if self.non_secret is not None:
+            data["non_secret"] = sorted(self.non_secret)
+        if self.secret_language:
+            data["secret_language"] = self.secret_language.to_dict()
+        if self.secret_pairs:
+            data["secret_pairs"] = [list(pair) for pair in self.secret_pairs]
         components = self.components[0].components if len(self.components) == 1 else self.components
         if components:
             data["components"] = [component.to_dict() for component in components]
@@ -107,6 +128,17 @@ class Automaton(Displayed):
             {f.name: getattr(self, f.name) for f in fields(self)}, transitions=kept, costs=costs
         )
         return smaller
+
+    @property
+    def has_secret_histories(self) -> bool:
+        """Whether being in secret depends on the run so far, and not on the state alone."""
+        return bool(self.secret_language or self.secret_pairs)
+
+    def standing(self, state: str) -> int:
+        """0 for a state that gives cover, 1 for a secret one, and 2 for a neutral one."""
+        if state in self.secret:
+            return 1
+        return 0 if self.non_secret is None or state in self.non_secret else 2
 
     def label(self, event: str) -> str | None:
         """What the intruder sees of an event; None if it is hidden."""
@@ -209,7 +241,39 @@ def fields_from_dict(data: Mapping[str, Any]) -> dict[str, Any]:
         ):
             parts_of(components, state)  # checks its name
     values["labels"] = _as_labels(data.get("labels", {}))
+    if data.get("non_secret") is not None:
+        values["non_secret"] = as_names(data["non_secret"], "non_secret")
+    if (language := data.get("secret_language")) is not None:
+        if isinstance(language, Mapping) and "secret_language" in language:
+            raise InputError("secret_language: a language has no secret language of its own")
+        values["secret_language"] = Automaton.from_dict(language)
+    values["secret_pairs"] = _as_pairs(data.get("secret_pairs", ()))
     return values | {"costs": costs, "name": data.get("name", ""), "components": components}
+
+
+def _as_pairs(rows: object) -> list[tuple[str, str]]:
+    pairs = [as_names(row, "secret_pairs") for row in as_list(rows, "secret_pairs")]
+    if any(len(pair) != 2 for pair in pairs):
+        raise InputError("secret_pairs: a pair is [initial, final]")
+    return [(first, second) for first, second in pairs]
+
+
+def _checked_secrets(model: Automaton, secret: frozenset[str], states: Collection[str]) -> dict[str, Any]:
+    pairs = sorted(set(_as_pairs(model.secret_pairs)))
+    for state in (state for pair in pairs for state in pair):
+        one_of("state of a secret pair", state, states)
+    covering = None
+    if model.non_secret is not None:
+        covering = frozenset(
+            one_of("non-secret state", x, states) for x in as_names(model.non_secret, "non_secret")
+        )
+        if both := covering & secret:
+            raise InputError(f"the state {min(both)!r} is both secret and non-secret")
+    if not isinstance(model.secret_language, Automaton | None):
+        raise InputError(f"secret_language: expected an automaton, not {model.secret_language!r:.60}")
+    if model.secret_language and not model.secret_language.marked:
+        raise InputError("the secret language marks no state, so it has no word")
+    return {"non_secret": covering, "secret_pairs": tuple(pairs)}
 
 
 def _as_labels(labels: object) -> dict[str, str]:

@@ -70,3 +70,8 @@ def cost_of(model: Automaton, changes: Iterable[Change], objective: str) -> int:
     kept = {transition for state in after.reachable for transition in after.outgoing(state)}
     lost = (t for state in model.reachable for t in model.outgoing(state) if t not in kept)
     return sum(map(model.cost, lost)) + sum(change.cost for change in changes if not change.only_disables)
+
+
+def local_place(component: str, state: str) -> str:
+    """The end of the name of a change that disables an event at one state of one component."""
+    return f"when {component} is {state}"

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import Any
 
 from sbo_sat.errors import InputError
@@ -30,14 +31,21 @@ class Component:
     marked: tuple[str, ...] = ()
     transitions: tuple[tuple[str, str, str], ...] = ()
     components: tuple["Component", ...] = ()
+    costs: tuple[tuple[str, str, str, int], ...] = ()
     variable: bool = False
+    guarded: bool = False  # it has guards or actions, or is a variable, so its transitions are not all of it
     file: str = field(default="", compare=False)
+    format: str = field(default="", compare=False)  # of that file, if it is one that can be written
 
     def to_dict(self) -> dict[str, Any]:
         data: dict[str, Any] = {key: list(getattr(self, key)) for key in _NAME_LISTS}
         data["transitions"] = [list(transition) for transition in self.transitions]
         data["components"] = [component.to_dict() for component in self.components]
-        data["variable"] = self.variable
+        data |= {
+            "costs": [list(row) for row in self.costs],
+            "variable": self.variable,
+            "guarded": self.guarded,
+        }
         return {"name": self.name} | {key: value for key, value in data.items() if value}
 
     @classmethod
@@ -46,7 +54,11 @@ class Component:
             raise InputError(f"components: expected an object with a 'name', not {data!r:.60}")
         place = f"component {as_name(data['name'], 'components')!r}"
         for key in data:
-            one_of(f"key of {place}", key, ("name", *_NAME_LISTS, "transitions", "components", "variable"))
+            one_of(
+                f"key of {place}",
+                key,
+                ("name", *_NAME_LISTS, "transitions", "costs", "components", "variable", "guarded"),
+            )
         rows = [as_names(row, place) for row in as_list(data.get("transitions", ()), place)]
         if any(len(row) != 3 for row in rows):
             raise InputError(f"{place}: a transition is [source, event, target]")
@@ -57,9 +69,18 @@ class Component:
             components=tuple(
                 cls.from_dict(one, depth + 1) for one in as_list(data.get("components", ()), place)
             ),
+            costs=tuple(_cost_row(row, place) for row in as_list(data.get("costs", ()), place)),
             variable=bool(data.get("variable")),
+            guarded=bool(data.get("guarded")),
             **lists,
         )
+
+
+def _cost_row(row: object, place: str) -> tuple[str, str, str, int]:
+    match row:
+        case [str(source), str(event), str(target), int(cost)]:
+            return source, event, target, cost
+    raise InputError(f"{place}: a cost is [source, event, target, cost], not {row!r:.60}")
 
 
 def spelt(part: str) -> str:
@@ -99,3 +120,22 @@ def parts_of(components: Sequence[Component], state: str) -> list[str]:
         if component.components:
             parts += parts_of(component.components, part)
     return parts
+
+
+class Parts:
+    """Reads a product's states in terms of its simplest components, the `leaves`."""
+
+    def __init__(self, components: Sequence[Component]) -> None:
+        self._top = components
+        self._is_leaf = [not component.components for component in walk(components)]
+        self.leaves = list(compress(walk(components), self._is_leaf))
+
+    @property
+    def is_product(self) -> bool:
+        return len(self.leaves) > 1
+
+    def of(self, state: str) -> list[str]:
+        return list(compress(parts_of(self._top, state), self._is_leaf)) if self.is_product else [state]
+
+    def name(self, leaf: int) -> str:
+        return self.leaves[leaf].name if self.leaves else "plant"

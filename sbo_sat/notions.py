@@ -14,15 +14,16 @@ from sbo_sat.support.names import is_whole, one_of
 
 
 class Among(Enum):
-    """A class of states. The value says whether a public and a secret state belong to it."""
+    """A class of states. The value says whether a public, a secret and a neutral state belong to it."""
 
-    ALL = (True, True)
-    PUBLIC = (True, False)
-    SECRET = (False, True)
-    NONE = (False, False)
+    ALL = (True, True, True)
+    PUBLIC = (True, False, False)
+    SECRET = (False, True, False)
+    NONE = (False, False, False)
 
-    def admits(self, secret: bool) -> bool:
-        return self.value[secret]
+    def admits(self, standing: int) -> bool:
+        """See `Automaton.standing`."""
+        return self.value[standing]
 
 
 ALL, PUBLIC, SECRET, NONE = Among
@@ -48,6 +49,11 @@ class Notion:
     leak: Side
     cover: Side
     takes_k: bool = False
+
+    @property
+    def is_strong(self) -> bool:
+        """Whether a cover must keep clear of secrets for a while, and not only at one point."""
+        return any(layer.states is not ALL for layer in self.cover.layers)
 
 
 class Question(NamedTuple):
@@ -122,6 +128,12 @@ def ask(name: str, k: int | None) -> Question:
     if not is_whole(k) or k < 0:
         raise InputError(f"K must be a whole number of 0 or more, not {k!r}")
     return Question(notion, int(k))
+
+
+def check_fit(question: Question, has_neutral_states: bool) -> None:
+    if has_neutral_states and question.notion.is_strong:
+        fitting = ", ".join(name for name, notion in NOTIONS.items() if not notion.is_strong)
+        raise InputError(f"--non-secret has no meaning for {question.notion.name}; it goes with {fitting}")
 
 
 def label(notion: str, k: int | None) -> str:

@@ -9,6 +9,7 @@ from sbo_sat.automaton import Automaton, Transition
 from sbo_sat.changes import Change, changed
 from sbo_sat.errors import Interrupted, LimitError
 from sbo_sat.notions import SECRET, Notion
+from sbo_sat.rules import Rule, rules_for
 from sbo_sat.support.budget import INTERRUPTED
 from sbo_sat.support.display import Displayed
 
@@ -197,6 +198,13 @@ class Enforcement(Displayed):
         return changed(self.model, self.changes)
 
     @cached_property
+    def rules(self) -> tuple[Rule, ...] | None:
+        """The reachable transitions of `disabled`, summed up as few short rules."""
+        if self.disabled is None:
+            return None
+        return rules_for(self.model, self.disabled, last_part_only=self.by == ("supervisor",))
+
+    @cached_property
     def kept_share(self) -> float | None:
         """The share of the plant's reachable transitions that stay reachable, or None with no valid set."""
         if (after := self.enforced) is None:
@@ -220,6 +228,7 @@ class Enforcement(Displayed):
             "stopped": self.stopped,
             "by": list(self.by),
             "changes": None if self.changes is None else [change.to_dict() for change in self.changes],
+            "rules": None if self.rules is None else [rule.to_dict() for rule in self.rules],
         }
         return data if self.rounds is None else data | {"rounds": [triples(cut) for cut in self.rounds]}
 
@@ -267,6 +276,7 @@ class Repair(Displayed):
     solution: Enforcement | None = None
     conflict: Conflict | None = None
     stopped: str | None = None
+    model: Automaton | None = field(default=None, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         solution = self.solution and self.solution.to_dict()

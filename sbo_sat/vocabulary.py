@@ -15,14 +15,17 @@ class Vocabulary:
         self._states, self._events = dict.fromkeys(states), events
         self._top, self._components = components, list(walk(components))
 
-    def state_groups(self, what: str, patterns: object) -> dict[str, frozenset[str]]:
+    def state_groups(self, what: str, patterns: object, *, bare: bool = True) -> dict[str, frozenset[str]]:
         """Each name that the patterns mean, with its states.
 
         `component:state` is all the states with that part, and `a:x&b:y` those with both. A product has
-        only its reachable states, so a group can be empty.
+        only its reachable states, so a group can be empty. If `bare`, the component's name may be left
+        out where only one has such a state.
         """
         patterns = list(as_list(patterns, what))
         unreached = [name for name in patterns if isinstance(name, str) and self._is_unreached(name)]
+        if bare and len(self._components) > 1:
+            patterns = [self._qualified(pattern) for pattern in patterns]
         qualified = self._parts if any(":" in str(pattern) for pattern in patterns) else {}
         chosen = select(what, patterns, [*self._states, *unreached], qualified)
         return {
@@ -43,6 +46,23 @@ class Vocabulary:
         known = set(self._events)
         chosen = select(what, patterns, self._events, qualified)
         return frozenset(name if name in known else qualified.get(name, name) for name in chosen) & known
+
+    def _qualified(self, pattern: object) -> object:
+        """The pattern with each bare name of a part as `component:state`."""
+        if not isinstance(pattern, str | int) or (text := str(pattern)) in self._states:
+            return pattern
+        pieces = [text] if text in self._owners else text.split(",")
+        if any(len(self._owners.get(piece, ())) != 1 or piece in self._states for piece in pieces):
+            return pattern
+        return ",".join(f"{self._owners[piece][0]}:{piece}" for piece in pieces)
+
+    @cached_property
+    def _owners(self) -> dict[str, list[str]]:
+        owners: dict[str, list[str]] = {}
+        for component in self._components:
+            for state in component.states:
+                owners.setdefault(state, []).append(component.name)
+        return owners
 
     def _is_unreached(self, name: str) -> bool:
         """Whether it names a combination of parts that the product never gets to."""

@@ -70,11 +70,38 @@ class Observer:
         return all(left or not going for going, left in self.pairs(runs, covers, public, depth))
 
 
+def with_histories(model, disabled=()):
+    """A plant whose states remember their start, and where the secret language's automaton can be."""
+    language = model.get("secret_language") or {"initial": [], "marked": [], "events": [], "transitions": []}
+    states, rows = [(x, x, frozenset(language["initial"])) for x in model["initial"]], []
+    for state, start, read in states:
+        for _, event, target in (t for t in transitions(model, disabled) if t[0] == state):
+            then = frozenset(t[2] for t in language["transitions"] if t[0] in read and t[1] == event)
+            following = target, start, then if event in language["events"] else read
+            rows.append((str(states.index((state, start, read))), event, following))
+            states += [following] if following not in states else []
+    secret = [
+        str(number)
+        for number, (state, start, read) in enumerate(states)
+        if state in model["secret"]
+        or [start, state] in model.get("secret_pairs", ())
+        or read & set(language["marked"])
+    ]
+    return {key: model[key] for key in ("unobservable", "labels") if key in model} | {
+        "initial": [str(number) for number in range(len(model["initial"]))],
+        "secret": secret,
+        "transitions": [(source, event, str(states.index(target))) for source, event, target in rows],
+    }
+
+
 def opaque(model, notion, k=None, disabled=()):
+    if model.get("secret_language") or model.get("secret_pairs"):
+        return opaque(with_histories(model, disabled), notion, k)
     plant = Observer(model, disabled)
     secret, initial = plant.secret, plant.initial
+    no_cover = secret if "non_secret" not in model else frozenset(model["states"]) - set(model["non_secret"])
     if notion in ("siso", "iso"):
-        return plant.covered(initial & secret, initial - secret, public=notion == "siso")
+        return plant.covered(initial & secret, initial - no_cover, public=notion == "siso")
     if notion == "inf-sso":
         return plant.covered(initial, initial, public=True)
     if notion == "scso":
@@ -88,8 +115,8 @@ def opaque(model, notion, k=None, disabled=()):
         return all(plant.covered(now, now, True, k) for now in arrivals)
     estimates = plant.explore(plant.settle(initial), plant.step)
     if notion == "cso":
-        return all(now - secret or not now for now in estimates)
-    return all(plant.covered(now & secret, now - secret, notion == "k-sso", k) for now in estimates)
+        return all(now - no_cover or not now & secret for now in estimates)
+    return all(plant.covered(now & secret, now - no_cover, notion == "k-sso", k) for now in estimates)
 
 
 def leaks(model, notion, k, start, run, disabled=()):

@@ -25,17 +25,17 @@ class UnfoldedSide:
         self.starts = [
             (0, state)
             for state in sorted(model.initial)
-            if side.starts.admits(state in model.secret) and self._exists(0, state)
+            if side.starts.admits(model.standing(state)) and self._exists(0, state)
         ]
 
     def accepts(self, place: Place) -> bool:
-        return self._layers[place[0]].accepts.admits(place[1] in self._model.secret)
+        return self._layers[place[0]].accepts.admits(self._model.standing(place[1]))
 
     def moves(self, place: Place) -> list[Move]:
         if place not in self._moves:
             layer, state = self._layers[place[0]], place[1]
             moves = []
-            if layer.marks.admits(state in self._model.secret):
+            if layer.marks.admits(self._model.standing(state)):
                 moves.append(Move(MARKER, None, (len(self._layers) - 1, state)))
             for t in self._model.outgoing(state):
                 if t.event in self._model.unobservable:
@@ -54,4 +54,4 @@ class UnfoldedSide:
         return self.closure([m.target for place in estimate for m in self.moves(place) if m.label == label])
 
     def _exists(self, layer: int, state: str) -> bool:
-        return self._layers[layer].states.admits(state in self._model.secret)
+        return self._layers[layer].states.admits(self._model.standing(state))

@@ -6,6 +6,7 @@ from functools import cache
 from typing import Generic, TypeVar, Unpack
 
 from sbo_sat.automaton import Automaton
+from sbo_sat.compositions.histories import unfold_histories
 from sbo_sat.support.budget import Budget, Limits
 from sbo_sat.support.graphs import reach
 
@@ -30,32 +31,38 @@ class Structure(Generic[State]):
 
 def observer(model: Automaton, **limits: Unpack[Limits]) -> Structure[Estimate]:
     """Obs(G): the intruder's estimates."""
+    model = _with_secret_states(model)
     return _observer(model, [_closure(model, model.initial, frozenset())], frozenset(), Budget(**limits))
 
 
 def initial_secret_subautomaton(model: Automaton, **limits: Unpack[Limits]) -> Structure[str]:
     """Ĝ: what the plant can do from its reachable secret states."""
+    model = _with_secret_states(model)
     return _part(model, model.secret & model.reachable, frozenset(), Budget(**limits))
 
 
 def non_secret_subautomaton(model: Automaton, **limits: Unpack[Limits]) -> Structure[str]:
     """G̃: what it can do, clear of secrets, from the states that share an estimate with a secret."""
+    model = _with_secret_states(model)
     starts = frozenset[str]().union(*_covers(model, observer(model, **limits)))
     return _part(model, starts, model.secret, Budget(**limits))
 
 
 def non_secret_observer(model: Automaton, **limits: Unpack[Limits]) -> Structure[Estimate]:
     """G̃_obs: the observer of G̃, with one initial state for each mixed estimate of Obs(G)."""
+    model = _with_secret_states(model)
     return _observer(model, _covers(model, observer(model, **limits)), model.secret, Budget(**limits))
 
 
 def secret_free_subautomaton(model: Automaton, **limits: Unpack[Limits]) -> Structure[str]:
     """G_dss: the plant with its secret states deleted."""
+    model = _with_secret_states(model)
     return _part(model, model.initial - model.secret, model.secret, Budget(**limits))
 
 
 def k_step_composition(model: Automaton, **limits: Unpack[Limits]) -> Structure[Pair]:
     """Cc(Ĝ, G̃_obs): `k-sso` fails if an empty estimate is within K observations of the start."""
+    model = _with_secret_states(model)
     estimates = observer(model, **limits).states
     starts = [(state, q - model.secret) for q in estimates for state in sorted(q & model.secret)]
     return _composition(model, starts, model.secret, Budget(**limits))
@@ -63,18 +70,27 @@ def k_step_composition(model: Automaton, **limits: Unpack[Limits]) -> Structure[
 
 def observer_composition(model: Automaton, **limits: Unpack[Limits]) -> Structure[Pair]:
     """Cc(G, Obs(G)): each state of the plant beside the intruder's estimate."""
+    model = _with_secret_states(model)
     return _from_initial(model, frozenset(), Budget(**limits))
 
 
 def secret_free_composition(model: Automaton, **limits: Unpack[Limits]) -> Structure[Pair]:
     """Cc(G, Obs(G_dss)), which decides `scso`, `siso` and `inf-sso`."""
+    model = _with_secret_states(model)
     return _from_initial(model, model.secret, Budget(**limits))
 
 
 def k_bound(model: Automaton) -> int:
     """The K past which the verdict of `k-sso` no longer changes (the paper's Theorem 3.2)."""
+    model = _with_secret_states(model)
     after_secret = reach(model.secret & model.reachable, lambda x: [t.target for t in model.outgoing(x)])
     return max(0, (len(after_secret) << len(model.reachable - model.secret)) - 1)
+
+
+def _with_secret_states(model: Automaton) -> Automaton:
+    """A secret language, or secret pairs, show in the structures of the plant's unfolding."""
+    unfolding = unfold_histories(model, Budget())
+    return unfolding.model if unfolding else model
 
 
 def _covers(model: Automaton, observed: Structure[Estimate]) -> list[Estimate]:

@@ -34,7 +34,9 @@ class Supervision:
         return self.unfolding.memories[self.unfolding.pairs[state][1]]
 
     def situation(self, state: str) -> str:
-        """The supervisor's state in a state of the unfolding, with a shortest observation that leads to it."""
+        """The supervisor's state in a state of the unfolding, with a shortest observation that leads to
+        it.
+        """
         seen = self._shortest[self.unfolding.pairs[state][1]]
         return f"in {self.memory_at(state)} ({f'after {seen}' if seen else 'at the start'})"
 

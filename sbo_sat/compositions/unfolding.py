@@ -7,6 +7,7 @@ from typing import Generic, TypeVar
 from sbo_sat.automaton import Automaton, Transition
 from sbo_sat.components import Component, spelt
 from sbo_sat.errors import InputError
+from sbo_sat.results import Leak
 from sbo_sat.support.budget import Budget
 from sbo_sat.support.graphs import reach
 
@@ -49,6 +50,8 @@ class Unfolding(Generic[Memory]):
             initial=frozenset(initial),
             transitions=tuple(copy for copies in self.copies.values() for copy in copies),
             secret=self.over(plant.secret),
+            non_secret=None if plant.non_secret is None else self.over(plant.non_secret),
+            secret_pairs=self._pairs_over(plant.secret_pairs, initial),
             marked=self.over(plant.marked),
             costs={copy: cost for t, cost in plant.costs.items() for copy in self.copies.get(t, ())},
             components=(
@@ -65,6 +68,34 @@ class Unfolding(Generic[Memory]):
     def original(self, transition: Transition) -> Transition:
         source, event, target = transition
         return Transition(self.pairs[source][0], event, self.pairs[target][0])
+
+    def projected(self, leak: Leak) -> Leak:
+        """A leak of the unfolding as one of the plant."""
+        run = tuple(map(self.original, leak.run))
+        return replace(leak, start=self.pairs[leak.start][0], run=run, secret=self.pairs[leak.secret][0])
+
+    def lifted(self, leak: Leak) -> Leak:
+        """A leak of the plant as one of the unfolding."""
+        states = [next(state for state in self.model.initial if self.pairs[state][0] == leak.start)]
+        run = []
+        for transition in leak.run:
+            run.append(
+                next(copy for copy in self.model.outgoing(states[-1]) if self.original(copy) == transition)
+            )
+            states.append(run[-1].target)
+        return replace(leak, start=states[0], run=tuple(run), secret=states[leak.secret_step])
+
+    def copies_of(self, transition: Transition) -> list[Transition]:
+        return self.copies.get(transition, [])
+
+    def _pairs_over(
+        self, pairs: Iterable[tuple[str, str]], initial: list[str]
+    ) -> tuple[tuple[str, str], ...]:
+        finals: dict[str, list[str]] = {}
+        for start, final in pairs:
+            finals.setdefault(start, []).append(final)
+        starts = (start for start in initial if self.pairs[start][0] in finals)
+        return tuple((start, final) for start in starts for final in self.over(finals[self.pairs[start][0]]))
 
     def _state(self, state: str, memory: Memory) -> str:
         if memory not in self.memories:

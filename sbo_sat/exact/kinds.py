@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cache
 
 from sbo_sat.automaton import Automaton, Transition
-from sbo_sat.changes import Change
+from sbo_sat.changes import Change, local_place
+from sbo_sat.components import Parts
 from sbo_sat.compositions.supervision import Supervision
 from sbo_sat.errors import InputError
 
@@ -32,6 +34,21 @@ def _choices(scope: Scope) -> Iterator[Change]:
 
 def _events(scope: Scope) -> Iterator[Change]:
     return _grouped(scope.model, lambda t: [(t.event, "everywhere")])
+
+
+def _local(scope: Scope) -> Iterator[Change]:
+    parts = Parts(scope.model.components)
+    if not parts.is_product:
+        return _choices(scope)
+    owners = {
+        event: [n for n, leaf in enumerate(parts.leaves) if event in leaf.events]
+        for event in scope.model.events
+    }
+    where = cache(parts.of)
+    return _grouped(
+        scope.model,
+        lambda t: [(t.event, local_place(parts.name(n), where(t.source)[n])) for n in owners[t.event]],
+    )
 
 
 def _supervisor(scope: Scope) -> Iterator[Change]:
@@ -67,6 +84,7 @@ KINDS: dict[str, Callable[[Scope], Iterator[Change]]] = {
     "transitions": _transitions,
     "choices": _choices,
     "events": _events,
+    "local": _local,
     "supervisor": _supervisor,
     "hiding": _hiding,
     "adding": _adding,

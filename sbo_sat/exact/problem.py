@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from sbo_sat.changes import Change
+from sbo_sat.compositions.histories import unfold_histories
 from sbo_sat.compositions.inclusions import INCLUSION, as_changed, comparison
 from sbo_sat.encodings.switches import Switches, Variant
 from sbo_sat.exact.task import Task
@@ -57,7 +58,13 @@ class Problem:
             self.must_go_on = [
                 x for x in self.states if any(t not in self.switches.adders for t in plant.leaving[x])
             ]
-        self.obligations = [Obligation(self.switches, task.question)]
+        self.histories = histories = unfold_histories(plant.model, budget)
+        watched = (
+            Switches(Plant(histories.model), self.changes, new, histories.copies_of)
+            if histories
+            else self.switches
+        )
+        self.obligations = [Obligation(watched, task.question)]
         breaks = {"no-new-observations": bool(new), "keep-behaviour": any(self.switches.disables)}
         for requirement in task.requirements:
             if breaks.get(requirement.kind):

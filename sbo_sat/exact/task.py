@@ -9,7 +9,7 @@ from sbo_sat.changes import Change
 from sbo_sat.compositions.supervision import Supervision
 from sbo_sat.errors import InputError
 from sbo_sat.exact.kinds import KINDS, Scope
-from sbo_sat.notions import Question
+from sbo_sat.notions import Question, check_fit
 from sbo_sat.results import Requirement
 from sbo_sat.search.deciding import SEARCHES
 from sbo_sat.support.budget import Budget
@@ -62,6 +62,7 @@ class Task:
         one_of("search", self.search, SEARCHES)
         if one_of("kind of clause", self.clauses, CLAUSES) == "composition" and self.search == "pruned":
             raise InputError("composition clauses need the explicit composition, not the pruned search")
+        check_fit(self.question, self.model.non_secret is not None)
         by = self.mechanism.by
         if self.method == "greedy" and self.requirements:
             raise InputError(

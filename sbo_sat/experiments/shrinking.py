@@ -23,6 +23,8 @@ def shrunk_witness(task: Task, budget: Budget) -> Automaton | None:
         return delivered(exact).disabled is not None
 
     model = task.model
+    if model.has_secret_histories or model.non_secret is not None:  # these are kept whole
+        return model if fools_greedy(model) else None
     if not fools_greedy(model):
         return None
     while budget.remaining:

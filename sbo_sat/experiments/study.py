@@ -30,6 +30,8 @@ _LOAD_KEYS = (
     *EVENT_LISTS,
     *COMPLEMENTS,
     "labels",
+    "non_secret",
+    "secret_pairs",
     "secret_from",
     "components",
     "encoding",

@@ -141,7 +141,7 @@ class Summary:
         for block in self.blocks():
             if isinstance(block, Line):
                 lines.append(f"## {block.text}\n" if block.tone == "heading" else block.text)
-            else:
+            elif isinstance(block, Table):
                 lines += [
                     f"| {' | '.join(row)} |"
                     for row in (block.header, ["---"] * len(block.header), *block.rows)

@@ -6,6 +6,7 @@ from sbo_sat.automaton import EVENT_LISTS
 from sbo_sat.errors import InputError
 from sbo_sat.formats.doubts import warn_of_stored_supervisors
 from sbo_sat.formats.draft import Draft, warn
+from sbo_sat.formats.variables import GuardedDraft, Variable
 from sbo_sat.support.names import listed
 from sbo_sat.support.patterns import select
 
@@ -29,6 +30,16 @@ def choose(parts: list[Draft], patterns: object) -> list[Draft]:
     if patterns is not None:
         wanted = select("component", patterns, named)
         chosen = [part for part in parts if wanted.intersection(part.aliases)]
+        used = {
+            (part.origin, name) for part in chosen if isinstance(part, GuardedDraft) for name in part.needs()
+        }
+        chosen += [
+            part
+            for part in parts
+            if isinstance(part, Variable)
+            and (part.origin, part.title) in used
+            and wanted.isdisjoint(part.aliases)
+        ]
     else:
         chosen = [part for part in parts if part.in_system]
         if left_out := [part for part in parts if not part.in_system]:

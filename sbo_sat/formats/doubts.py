@@ -54,7 +54,11 @@ def warn_of_secrets_everywhere(whole: Draft, parts: list[Draft], origin: str) ->
 def warn_of_stored_supervisors(parts: list[Draft]) -> None:
     """A file that holds a plant often holds a supervisor that was computed for it, too."""
     for part in parts:
-        others = [other.name for other in parts if other.origin == part.origin and not other.supervisor]
+        others = [
+            other.name
+            for other in parts
+            if other.origin == part.origin and other.events and not other.supervisor
+        ]
         if part.supervisor and others:
             warn(
                 part.origin,

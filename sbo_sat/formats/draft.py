@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from sbo_sat.automaton import Transition
+from sbo_sat.automaton import Automaton, Transition
 from sbo_sat.components import Component
 from sbo_sat.errors import InputError, ModelWarning
 
@@ -18,6 +18,7 @@ class Draft:
     name: str = ""
     aliases: list[str] = field(default_factory=list)  # all that `component:state` may call it
     origin: str = ""  # the file
+    format: str = ""  # of that file, if we can write it
     states: list[str] = field(default_factory=list)
     events: list[str] = field(default_factory=list)
     transitions: list[Transition] = field(default_factory=list)
@@ -28,6 +29,9 @@ class Draft:
     unobservable: list[str] = field(default_factory=list)
     uncontrollable: list[str] = field(default_factory=list)
     costs: dict[Transition, int] = field(default_factory=dict)
+    non_secret: list[str] | None = None
+    secret_language: Automaton | None = None
+    secret_pairs: list[tuple[str, str]] = field(default_factory=list)
     labels: dict[str, str] = field(default_factory=dict)
     components: tuple[Component, ...] = ()  # if it is a product already
     silent_on: tuple[str, ...] = ()  # the event flags that its file does not state
@@ -59,6 +63,13 @@ class Draft:
         self.states = list(dict.fromkeys([*self.states, *self.initial, *sources, *targets]))
         self.events = list(dict.fromkeys([*self.events, *events]))
 
+    def is_variable(self) -> bool:
+        return False
+
+    def stands_alone(self) -> bool:
+        """Whether its states and transitions are all that there is to it."""
+        return True
+
     def as_component(self, *, alone: bool) -> Component:
         """What a model remembers of it. One that is `alone` is the model, and repeats nothing."""
         lists: dict[str, Any] = {
@@ -68,7 +79,17 @@ class Draft:
         aliases = tuple(alias for alias in self.aliases if alias != self.name)
         states, events = tuple(self.states), tuple(self.events)
         return Component(
-            self.name, aliases, states, events, components=self.components, file=self.origin, **lists
+            self.name,
+            aliases,
+            states,
+            events,
+            components=self.components,
+            file=self.origin,
+            format=self.format,
+            guarded=not self.stands_alone(),
+            variable=self.is_variable(),
+            costs=() if alone else tuple((*t, cost) for t, cost in self.costs.items()),
+            **lists,
         )
 
     def __str__(self) -> str:

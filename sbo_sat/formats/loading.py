@@ -2,22 +2,30 @@
 
 import gc
 import os
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from sbo_sat.automaton import COMPLEMENTS, EVENT_LISTS, STATE_LISTS, Automaton
-from sbo_sat.errors import InputError
+from sbo_sat.automaton import COMPLEMENTS, EVENT_LISTS, SECRET_KEYS, STATE_LISTS, Automaton
+from sbo_sat.errors import InputError, ModelWarning
 from sbo_sat.formats import doubts
 from sbo_sat.formats.choosing import choose
-from sbo_sat.formats.draft import Draft
+from sbo_sat.formats.draft import Draft, warn
+from sbo_sat.formats.overriding import (
+    move_starts,
+    replace_histories,
+    replace_lists,
+    take_secrets,
+    values_named,
+    without_empty_moves,
+)
 from sbo_sat.formats.product import MAX_STATES, Product
 from sbo_sat.formats.registry import blaming, read_components
+from sbo_sat.formats.variables import Variable
 from sbo_sat.support.files import PathLike
-from sbo_sat.support.names import as_list, one_of
-from sbo_sat.support.patterns import select
-from sbo_sat.vocabulary import Vocabulary
+from sbo_sat.support.names import as_list, listed, one_of
 
 Names = Iterable[str | int] | None
 Paths = PathLike | Iterable[PathLike]
@@ -39,6 +47,9 @@ def load(
     observable: Names = None,
     controllable: Names = None,
     labels: Mapping[str, str] | None = None,
+    non_secret: Names = None,
+    secret_language: PathLike | Automaton | None = None,
+    secret_pairs: Iterable[tuple[str | int, str | int]] | None = None,
     secret_from: str | None = None,
     components: Names = None,
     format: str | None = None,
@@ -68,12 +79,9 @@ def read_plant(paths: Iterable[Paths], options: Mapping[str, Any]) -> Loaded:
         with blaming(origin):
             parts = choose(parts, options.get("components"))
             _refuse_unread(parts, given)
-            if options.get("secret_from"):
-                _take_secrets(parts, options["secret_from"])
-            whole = _composed(parts, given, options.get("max_states", MAX_STATES))
-            has_secrets = _replace_lists(whole, parts, given)
-            if options.get("labels") is not None:
-                whole.labels = _labels(whole, options["labels"])
+            whole = _composed(parts, given, options)
+            has_secrets = replace_lists(whole, parts, given)
+            has_secrets = replace_histories(whole, options, has_secrets, _language(options, whole, origin))
             if not whole.initial:
                 raise InputError("the model has no initial state; give one with --initial")
             doubts.warn_of_look_alikes(whole, parts)
@@ -89,18 +97,20 @@ def read_plant(paths: Iterable[Paths], options: Mapping[str, Any]) -> Loaded:
                 "components",
                 *STATE_LISTS,
                 *EVENT_LISTS,
+                *SECRET_KEYS,
             )
             return Loaded(Automaton(name=title, **{key: getattr(whole, key) for key in fields}), has_secrets)
 
 
-def _given_lists(options: Mapping[str, Any]) -> dict[str, list[object]]:
+def _given_lists(options: Mapping[str, Any]) -> dict[str, Any]:
     if options.get("secret_from") is not None:
         one_of("source of secrets", options["secret_from"], SECRET_SOURCES)
     for one, other in (("secret", "secret_from"), *COMPLEMENTS.items()):
         if options.get(one) is not None and options.get(other) is not None:
             raise InputError(f"give --{one} or --{other.replace('_', '-')}, not both")
-    keys = (*STATE_LISTS, *EVENT_LISTS, *COMPLEMENTS)
-    return {key: list(as_list(options[key], key)) for key in keys if options.get(key) is not None}
+    keys = (*STATE_LISTS, "non_secret", *EVENT_LISTS, *COMPLEMENTS)
+    lists = {key: list(as_list(options[key], key)) for key in keys if options.get(key) is not None}
+    return lists | ({} if options.get("labels") is None else {"labels": options["labels"]})
 
 
 @contextmanager
@@ -126,70 +136,41 @@ def _refuse_unread(parts: list[Draft], given: Mapping[str, object]) -> None:
                 raise InputError(f"{why}; give the list with --{key}")
 
 
-def _take_secrets(parts: list[Draft], source: str) -> None:
-    """A component that marks nothing has no say: else every state of the product would be secret."""
+def _composed(parts: list[Draft], given: Mapping[str, object], options: Mapping[str, Any]) -> Draft:
     for part in parts:
-        marked = set() if part.marked_by_default else set(part.marked)
-        if source == "unmarked":
-            has_say = bool(marked) or (len(parts) == 1 and not part.marked_by_default)
-            part.secret = [state for state in part.states if has_say and state not in marked]
-        else:
-            part.secret = part.forbidden if source == "forbidden" else [x for x in part.states if x in marked]
-    if not any(part.secret for part in parts):
-        finding = (
-            "no state is forbidden"
-            if source == "forbidden"
-            else f"no state is {source} (a component that marks none has no say)"
+        if isinstance(part, Variable):
+            part.admit(values_named(part, [*given.values(), options.get("secret_pairs")]))
+    product = None
+    if len(parts) > 1 or not parts[0].stands_alone():
+        move_starts(parts, given.get("initial", ()))
+        product = Product(parts, options.get("max_states", MAX_STATES), _replaced(given))
+    if options.get("secret_from"):
+        take_secrets(parts, options["secret_from"])
+    return (
+        product.finished() if product else replace(parts[0], components=(parts[0].as_component(alone=True),))
+    )
+
+
+def _language(options: Mapping[str, Any], whole: Draft, origin: str) -> Automaton | None:
+    """The secret language that the options give, with its empty moves taken out."""
+    source = language = options.get("secret_language")
+    if source is None:
+        return None
+    if not isinstance(source, Automaton):
+        if not isinstance(source, str | os.PathLike):
+            raise InputError(f"secret_language: expected a path or an automaton, not {source!r:.60}")
+        with warnings.catch_warnings(action="ignore", category=ModelWarning):  # they are about plants
+            language = load(source, encoding=options.get("encoding"))
+            empty = {
+                event
+                for part in read_components(source, None, options.get("encoding"))
+                for event in part.empty_moves
+            }
+        language = without_empty_moves(language, empty)
+    assert isinstance(language, Automaton)
+    if strays := set(language.events).difference(whole.events):
+        warn(
+            origin,
+            f"the plant lacks these events of the secret language, so they never happen: {listed(strays)}",
         )
-        raise InputError(f"{finding}, so there would be no secret state")
-
-
-def _composed(parts: list[Draft], given: Mapping[str, list[object]], max_states: int) -> Draft:
-    if len(parts) == 1:
-        return replace(parts[0], components=(parts[0].as_component(alone=True),))
-    for part in parts if "initial" in given else ():
-        own = {f"{alias}:{state}": state for alias in part.aliases for state in part.states}
-        starts = select("initial state", given["initial"], (), own, strict=False)
-        part.initial = [own[name] for name in sorted(starts) if name in own] or part.initial
-    whole = Product(parts, max_states).build(_replaced(given))
-    whole.components = tuple(part.as_component(alone=False) for part in parts)
-    return whole
-
-
-def _labels(whole: Draft, given: object) -> dict[str, str]:
-    """The label of each event, from pairs of a pattern and a label."""
-    if not isinstance(given, Mapping | list):
-        raise InputError(f"labels: expected a mapping from events to labels, not {given!r:.60}")
-    vocabulary, labels = Vocabulary(whole.states, whole.events, whole.components), dict[str, str]()
-    for pattern, label in given.items() if isinstance(given, Mapping) else given:
-        for event in sorted(vocabulary.events("labelled event", [pattern])):
-            if labels.setdefault(event, label) != label:
-                raise InputError(f"the event {event!r} has two labels, {labels[event]!r} and {label!r}")
-    return labels
-
-
-def _replace_lists(whole: Draft, parts: list[Draft], given: Mapping[str, list[object]]) -> bool:
-    """Put the given lists in place of the files' own, and return whether any secret was named."""
-    has_secrets = any(part.secret for part in parts)
-    if not given:
-        return has_secrets
-    vocabulary = Vocabulary(whole.states, whole.events, whole.components)
-    for key, patterns in given.items():
-        if key in STATE_LISTS:
-            groups = vocabulary.state_groups(f"{key} state", patterns)
-            has_secrets = bool(groups) if key == "secret" else has_secrets
-            if (
-                key == "initial" and len(parts) > 1
-            ):  # `component:state` has already moved that component's start
-                moved = {
-                    f"{alias}:{state}" for part in parts for alias in part.aliases for state in part.initial
-                }
-                if not (groups := {name: states for name, states in groups.items() if name not in moved}):
-                    continue
-            setattr(whole, key, sorted(frozenset[str]().union(*groups.values())))
-        else:
-            events = vocabulary.events(f"{key} event", patterns)
-            flagged = set(whole.events) - events if key in COMPLEMENTS else events
-            setattr(whole, COMPLEMENTS.get(key, key), sorted(flagged))
-    whole.unobservable = [*whole.unobservable, *(event for part in parts for event in part.empty_moves)]
-    return has_secrets
+    return language

@@ -8,92 +8,82 @@ from sbo_sat.automaton import EVENT_LISTS, Transition
 from sbo_sat.components import spelt
 from sbo_sat.errors import InputError
 from sbo_sat.formats.draft import Draft
+from sbo_sat.formats.exploring import explore
 from sbo_sat.support.names import in_natural_order
 
 MAX_STATES = 200_000
 _TRANSITIONS_A_STATE = 25  # on average, before a product counts as too large
-Parts = tuple[str, ...]
 
 
 class Product:
     """A state is named by its parts, joined with `|`. An event fires in every component that has it."""
 
-    def __init__(self, components: Sequence[Draft], max_states: int) -> None:
-        self.components = components
-        self.names: dict[Parts, str] = {}
-        self._max_states = max_states
-        self._order: list[Parts] = []
-        self._spellings = [{state: spelt(state) for state in component.states} for component in components]
-
-    def build(self, replaced: Collection[str]) -> Draft:
-        """The product. Components must agree on the event flags that are not `replaced` afterwards."""
-        components = self.components
-        whole = Draft()
-        owners: dict[str, list[int]] = {}
-        moves: list[dict[str, dict[str, list[str]]]] = [{} for _ in components]
-        for number, component in enumerate(components):
-            if not component.states:
-                raise InputError(
-                    f"{component} has no state; leave it out by naming the others with --component"
-                )
-            if not component.initial:
-                raise InputError(
-                    f"{component} has no initial state; give one with --initial {component.name}:STATE, "
-                    "or leave it out by naming the others with --component"
-                )
-            for event in component.events:
-                owners.setdefault(event, []).append(number)
-            for source, event, target in dict.fromkeys(component.transitions):
-                moves[number].setdefault(source, {}).setdefault(event, []).append(target)
-        whole.events = list(owners)
+    def __init__(self, components: Sequence[Draft], max_states: int, replaced: Collection[str]) -> None:
+        """Components must agree on the event flags that are not `replaced` afterwards."""
+        self.components, self._max_states = components, max_states
+        self._whole = whole = Draft(events=list(dict.fromkeys(e for one in components for e in one.events)))
         for key in [key for key in EVENT_LISTS if key not in replaced]:
             setattr(whole, key, self._flagged(key))
-        whole.labels = self._labels_of_events()
+        whole.labels = {} if "labels" in replaced else self._labels_of_events()
+        for component in components:
+            if not component.initial:
+                lack = (
+                    f"initial state; give one with --initial {component.name}:STATE, or"
+                    if component.states
+                    else "state;"
+                )
+                raise InputError(
+                    f"{component} has no {lack} leave it out by naming the others with --component"
+                )
         starts = [in_natural_order(set(component.initial)) for component in components]
-        self._check(math.prod(map(len, starts)), 0)
-        whole.initial = [self._name(parts) for parts in itertools.product(*starts)]
+        self._check(count := math.prod(map(len, starts)), 0)
+        self._parts, transitions = explore(components, list(itertools.product(*starts)), self._check)
+        spellings = [{state: spelt(state) for state in component.states} for component in components]
+        whole.states = names = ["|".join(map(dict.__getitem__, spellings, parts)) for parts in self._parts]
+        whole.initial = names[:count]
+        whole.transitions = [
+            Transition(names[source], event, names[target]) for source, event, target in transitions
+        ]
+        for number, component in enumerate(components):
+            for source, event, target in transitions if component.costs else ():
+                own = Transition(self._parts[source][number], event, self._parts[target][number])
+                transition = Transition(names[source], event, names[target])
+                if component.costs.get(own, 1) > whole.costs.get(transition, 1):
+                    whole.costs[transition] = component.costs[own]
 
-        priced = any(component.costs for component in components)
-        for parts in self._order:
-            source, here = self.names[parts], [moves[n].get(state, {}) for n, state in enumerate(parts)]
-            for number, offers in enumerate(here):
-                for event in offers:
-                    movers = owners[event]
-                    if movers[0] != number or not all(event in here[n] for n in movers):
-                        continue
-                    for targets in itertools.product(*(here[n][event] for n in movers)):
-                        following = list(parts)
-                        for n, target in zip(movers, targets, strict=True):
-                            following[n] = target
-                        whole.transitions.append(Transition(source, event, self._name(tuple(following))))
-                        self._check(len(self._order), len(whole.transitions))
-                        if priced:
-                            steps = (
-                                components[n].costs.get(Transition(parts[n], event, following[n]), 1)
-                                for n in movers
-                            )
-                            whole.costs[whole.transitions[-1]] = max(steps)
-        whole.states = list(self.names.values())
-        whole.secret = self.having(any, [set(component.secret) for component in components])
-        whole.marked = self.having(all, [set(component.marked) for component in components])
+    def finished(self) -> Draft:
+        """The product, with the secrets and marks that its components have by now."""
+        whole, components = self._whole, self.components
+        whole.secret = self._having(any, [component.secret for component in components])
+        whole.marked = self._having(all, [component.marked for component in components])
+        if any(component.non_secret is not None for component in components):
+            covering = [one.states if one.non_secret is None else one.non_secret for one in components]
+            whole.non_secret = sorted(set(self._having(all, covering)).difference(whole.secret))
+        languages = [one.secret_language for one in components if one.secret_language]
+        if len(set(languages)) > 1:
+            raise InputError("several components have a secret language, and a plant can have only one")
+        whole.secret_language = languages[0] if languages else None
+        for number, component in enumerate(components):
+            for pair in component.secret_pairs:
+                starts, ends = (
+                    self._having(any, [[x] * (n == number) for n in range(len(components))]) for x in pair
+                )
+                whole.secret_pairs += itertools.product(sorted(set(starts).intersection(whole.initial)), ends)
+        whole.components = tuple(component.as_component(alone=False) for component in components)
         return whole
 
-    def having(self, how_many: Callable[..., bool], chosen: Sequence[set[str]]) -> list[str]:
+    def _having(self, how_many: Callable[..., bool], chosen: Sequence[Collection[str]]) -> list[str]:
         """The product states of which `any` or `all` parts are among those chosen in their component."""
-        return [name for parts, name in self.names.items() if how_many(map(set.__contains__, chosen, parts))]
-
-    def _name(self, parts: Parts) -> str:
-        if parts not in self.names:
-            self.names[parts] = "|".join(map(dict.__getitem__, self._spellings, parts))
-            self._order.append(parts)
-        return self.names[parts]
+        sets = list(map(set, chosen))
+        pairs = zip(self._parts, self._whole.states, strict=True)
+        return [name for parts, name in pairs if how_many(map(set.__contains__, sets, parts))]
 
     def _check(self, states: int, transitions: int) -> None:
         if states > self._max_states or transitions > _TRANSITIONS_A_STATE * max(self._max_states, 1000):
             size = (
                 f"{self._max_states:,} states"
                 if states > self._max_states
-                else f"{transitions - 1:,} transitions"
+                else f"{transitions:,} transitions"
             )
             raise InputError(f"the product outgrew {size}; raise --max-states, or choose with --component")
 

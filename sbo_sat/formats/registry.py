@@ -8,7 +8,7 @@ from pathlib import Path
 
 from sbo_sat.automaton import Automaton
 from sbo_sat.errors import InputError
-from sbo_sat.formats import fsm, gen, json_model, supremica, table, ultrades, waters, xml_tree
+from sbo_sat.formats import fsm, gen, ides, json_model, supremica, table, ultrades, waters, xml_tree
 from sbo_sat.formats.draft import Draft
 from sbo_sat.support.files import PathLike, read_text, write_atomically
 from sbo_sat.support.names import one_of
@@ -21,8 +21,12 @@ _XML_ROOTS = dict.fromkeys(supremica.ROOTS, supremica.read) | {
 
 def _read_xml(text: str, origin: str) -> list[Draft]:
     root = xml_tree.parse(text)
+    if root.tag == "model":
+        return ides.read(root, origin)
     if root.tag not in _XML_ROOTS:
-        raise root.error(f"the root <{root.tag}> is not that of a Supremica, UltraDES or Waters file")
+        raise root.error(
+            f"the root <{root.tag}> is not that of a Supremica, UltraDES, Waters, IDES or Nadzoru file"
+        )
     return _XML_ROOTS[root.tag](root)
 
 
@@ -32,6 +36,7 @@ READERS: dict[str, Callable[[str, str], list[Draft]]] = {
     "gen": gen.read,
     "xml": _read_xml,
     "wmod": _read_xml,
+    "xmd": _read_xml,
     "csv": table.read,
     "tsv": table.read,
 }
@@ -69,6 +74,7 @@ def read_components(path: PathLike, form: str | None, encoding: str | None) -> l
             raise InputError("it holds no automaton")
     for component in components:
         component.origin = origin
+        component.format = component.format or (form if form in WRITERS and form != "xml" else "")
         if form != "json":
             component.complete()
     return components

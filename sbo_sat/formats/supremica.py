@@ -60,6 +60,7 @@ def _quoted(name: str) -> str:
 def _component(automaton: Element) -> Draft:
     kind = automaton.attributes.get("type", "")
     component = Draft(automaton.attributes.get("name", ""), in_system=kind.lower() != "property")
+    component.format = "xml"
     component.supervisor = kind.lower() == "supervisor"
     events, states = {}, {}
     for element, key, name in declared(automaton.each("Events", "Event"), "id", "label"):

@@ -1,23 +1,42 @@
-"""Plain Waters `.wmod`: modules that need no compiler."""
+"""Waters `.wmod`: components with guards and actions, variables and constants."""
 
 from sbo_sat.automaton import Transition
 from sbo_sat.formats.draft import Draft
+from sbo_sat.formats.variables import Effect, GuardedDraft, Variable
+from sbo_sat.formats.waters_names import EXPRESSIONS, Names, only, operands_of
 from sbo_sat.formats.xml_tree import Element, declared, refuse_others
 from sbo_sat.support.names import one_of
 
 _ALLOWED = {
-    "Module": ("EventDeclList", "ComponentList"),
+    "Module": ("ConstantAliasList", "EventDeclList", "ComponentList"),
+    "ConstantAliasList": ("ConstantAlias",),
+    "ConstantAlias": ("ConstantAliasExpression",),
+    "VariableComponent": ("VariableRange", "VariableInitial", "VariableMarking"),
+    "GuardActionBlock": ("Guards", "Actions"),
     "EventDeclList": ("EventDecl",),
-    "ComponentList": ("SimpleComponent",),
+    "ComponentList": ("SimpleComponent", "VariableComponent"),
     "SimpleComponent": ("Graph",),
     "Graph": ("LabelBlock", "NodeList", "EdgeList"),
     "NodeList": ("SimpleNode",),
     "SimpleNode": ("EventList",),
     "EventList": ("SimpleIdentifier",),
     "EdgeList": ("Edge",),
-    "Edge": ("LabelBlock",),
+    "Edge": ("LabelBlock", "GuardActionBlock"),
     "LabelBlock": ("SimpleIdentifier",),
-}
+    "EnumSetExpression": ("SimpleIdentifier",),
+} | dict.fromkeys(
+    (
+        "ConstantAliasExpression",
+        "VariableRange",
+        "VariableInitial",
+        "VariableMarking",
+        "Guards",
+        "Actions",
+        "UnaryExpression",
+        "BinaryExpression",
+    ),
+    EXPRESSIONS,
+)
 _ACCEPTING, _FORBIDDEN = ":accepting", ":forbidden"
 
 
@@ -35,13 +54,49 @@ def read(root: Element) -> list[Draft]:
             propositions.add(name)
         else:
             events[name] = element
-    return [
-        _component(element, events, propositions) for element in root.each("ComponentList", "SimpleComponent")
+    members = [
+        child
+        for listing in root.each("ComponentList")
+        for child in listing.children
+        if child.tag.endswith("Component")
     ]
+    named = {name: element for element, name, _ in declared(iter(members), "Name", "Name")}
+    nodes = {
+        name: [node.need("Name") for node in element.each("Graph", "NodeList", "SimpleNode")]
+        for name, element in named.items()
+        if element.tag == "SimpleComponent"
+    }
+    names = Names(root, nodes, named.keys() - nodes.keys())
+    components: list[Draft] = [_component(named[name], events, propositions, names) for name in nodes]
+    return components + [_variable(element, names) for name, element in named.items() if name not in nodes]
 
 
-def _component(element: Element, events: dict[str, Element], propositions: set[str]) -> Draft:
-    component = Draft(element.need("Name"), in_system=element.attributes.get("Kind") != "PROPERTY")
+def _variable(element: Element, names: Names) -> Variable:
+    name = element.need("Name")
+    variable = Variable(
+        name, title=name, domain=names.domain(only(element, "VariableRange")), line=element.line
+    )
+    for marking in element.each("VariableMarking"):
+        if len(operands := operands_of(marking)) != 2:
+            raise marking.error("<VariableMarking> takes a proposition and a predicate")
+        if listing := {_ACCEPTING: "marked", _FORBIDDEN: "forbidden"}.get(operands[0].need("Name")):
+            variable.markings.setdefault(listing, []).append(names.predicate(operands[1], name))
+    variable.marked_by_default = "marked" not in variable.markings
+    variable.start(names.predicate(only(element, "VariableInitial"), name))
+    return variable
+
+
+def _effect(edge: Element, names: Names) -> Effect:
+    guards, actions = (
+        [operand for block in edge.each("GuardActionBlock", tag) for operand in operands_of(block)]
+        for tag in ("Guards", "Actions")
+    )
+    return Effect(tuple(map(names.expression, guards)), tuple(map(names.action, actions)), edge.line)
+
+
+def _component(element: Element, events: dict[str, Element], propositions: set[str], names: Names) -> Draft:
+    title = element.need("Name")
+    component = GuardedDraft(title, title=title, in_system=element.attributes.get("Kind") != "PROPERTY")
     component.supervisor = element.attributes.get("Kind") == "SUPERVISOR"
     states, event_names = {}, {name: name for name in events}
     for node, name, _ in declared(element.each("Graph", "NodeList", "SimpleNode"), "Name", "Name"):
@@ -55,10 +110,12 @@ def _component(element: Element, events: dict[str, Element], propositions: set[s
         source, target = edge.look_up("Source", "node", states), edge.look_up("Target", "node", states)
         if not (identifiers := list(edge.each("LabelBlock", "SimpleIdentifier"))):
             raise edge.error(f"the edge from {source!r} to {target!r} has no event")
+        effect = _effect(edge, names)
         for identifier in identifiers:
             component.transitions.append(
                 Transition(source, identifier.look_up("Name", "event", event_names), target)
             )
+            component.effects.setdefault(component.transitions[-1], []).append(effect)
 
     blocked = list(element.each("Graph", "LabelBlock", "SimpleIdentifier"))
     if not component.marked and all(label.need("Name") != _ACCEPTING for label in blocked):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
-from sbo_sat.automaton import EVENT_LISTS, STATE_LISTS, Automaton, Transition
+from sbo_sat.automaton import EVENT_LISTS, SECRET_KEYS, STATE_LISTS, Automaton, Transition
 from sbo_sat.formats.draft import warn
 from sbo_sat.support.names import listed
 
@@ -21,6 +21,10 @@ def warn_of_loss(model: Automaton, origin: str, form: str, *keys: str) -> None:
     if model.labels and "labels" in keys:
         pairs = listed(f"{event} as {label}" for event, label in model.labels.items())
         warn(origin, f"{form} cannot hold labels ({pairs}); give them with --label")
+    for key in SECRET_KEYS:
+        if getattr(model, key) not in (None, ()):
+            option = key.replace("_", "-").removesuffix("s")
+            warn(origin, f"{form} cannot hold {key}; give it with --{option}")
     for key in keys:
         if key == "costs" and model.costs:
             warn(origin, f"{form} cannot hold costs; all will read back as 1")

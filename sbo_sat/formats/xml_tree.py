@@ -10,6 +10,7 @@ from sbo_sat.errors import InputError
 from sbo_sat.formats.draft import MOST_DEPTH, at_line
 from sbo_sat.support.names import unknown
 
+TEXT = "#text"  # the attribute under which an element's text is kept
 _ENTITY = re.compile(
     r"<!--.*?-->|<!\[CDATA\[.*?\]\]>|<\?.*?\?>|<!DOCTYPE[^>]*>|&(?!(?:amp|lt|gt|quot|apos);)([^\s#;&<]++);",
     re.DOTALL,
@@ -59,10 +60,15 @@ def parse(text: str) -> Element:
         stack[-1].children.append(element)
         stack.append(element)
 
+    def note_text(text: str) -> None:
+        if stack[-1].tag == "name":  # the only element of our formats whose text matters
+            stack[-1].attributes[TEXT] = stack[-1].attributes.get(TEXT, "") + text
+
     def refuse_entity(name: str, *_: object) -> NoReturn:
         raise _entity_error(parser.CurrentLineNumber, name)
 
     parser.StartElementHandler, parser.EndElementHandler = start, lambda _: stack.pop()
+    parser.CharacterDataHandler = note_text if "<name" in text else None
     parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
     body = text.lstrip()  # blank lines before the declaration are common, and not allowed
     try:

@@ -27,8 +27,23 @@ def compare(
 
     Raises `CheckError` if the answers contradict each other. Greedy is left out under requirements.
     """
+    return delivered(
+        run_all(tasks_to_compare(model, notion, k, objective, options), Budget(**limits_in(options)))
+    )
+
+
+def tasks_to_compare(
+    model: Automaton,
+    notion: str,
+    k: int | None,
+    objective: str | None,
+    options: Options,
+    *,
+    both_back_ends: bool = True,
+) -> list[Task]:
+    """Each kind of change alone, under each objective. A single kind is given to both back ends."""
     offered = read_mechanism(model, options)
-    methods = ("maxsat", "cpsat") if len(offered.by) == 1 else ("auto",)
+    methods = ("maxsat", "cpsat") if both_back_ends and len(offered.by) == 1 else ("auto",)
     tasks = []
     for kind in offered.by:
         mechanism = replace(offered, by=(kind,), menu=offered.menu if kind == MENU else ())
@@ -37,7 +52,7 @@ def compare(
             tasks.append(replace(task, method="greedy", objective=objective or "cost"))
         objectives = [objective] if objective else OBJECTIVES
         tasks += [replace(task, method=method, objective=one) for one in objectives for method in methods]
-    return delivered(run_all(tasks, Budget(**limits_in(options))))
+    return tasks
 
 
 def run_all(tasks: Sequence[Task], budget: Budget) -> Comparison:

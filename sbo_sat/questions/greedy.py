@@ -10,6 +10,7 @@ from collections import deque
 from sbo_sat.automaton import Automaton, Transition
 from sbo_sat.changes import Change
 from sbo_sat.compositions.generic import Composition
+from sbo_sat.compositions.histories import unfold_histories
 from sbo_sat.errors import CheckError, LimitError
 from sbo_sat.notions import Question
 from sbo_sat.results import Conflict, ConflictingLeak, Enforcement, Size, Status, Transitions
@@ -52,6 +53,9 @@ def greedy(model: Automaton, question: Question, objective: str, budget: Budget)
 
 def _last_controllable(plant: Automaton, question: Question, budget: Budget) -> Transitions | None:
     """None if some leaking run has no controllable transition."""
+    if unfolding := unfold_histories(plant, budget):
+        copies = _last_controllable(unfolding.model, question, budget)
+        return copies and tuple(sorted(set(map(unfolding.original, copies))))
     composition = Composition(plant, question, budget)
     queue = deque((node, 0) for node in composition.leaking_nodes())
     entering: dict[int, list[int]] = {}

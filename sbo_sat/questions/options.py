@@ -115,6 +115,10 @@ def _wanted(model: Automaton, options: Options) -> dict[Requirement, frozenset[s
     groups = {} if keep is None else _vocabulary(model).state_groups("state to keep", keep)
     wanted = {Requirement("keep", name): states for name, states in groups.items()}
     if options.get("keep_secrets"):
+        if model.has_secret_histories:
+            raise InputError(
+                "--keep-secrets needs secret states, not a language or pairs; name states with --keep"
+            )
         for state in sorted((model.secret & model.reachable).difference(groups)):
             wanted[Requirement("keep-secrets", state)] = frozenset([state])
     return wanted

@@ -74,7 +74,9 @@ def fewest_events(task: Task, budget: Budget) -> Repair:
             bound = max(bound, 1)
             if not works(Events(events)):
                 final = run_task(freed(Events(events)), budget)
-                return Repair(*asked, "infeasible", conflict=final.conflict, stopped=final.stopped)
+                return Repair(
+                    *asked, "infeasible", conflict=final.conflict, stopped=final.stopped, model=model
+                )
             for event in events:
                 chosen = chosen if works(chosen | {event}) else chosen | {event}
             needs.append([-number for number, event in enumerate(events, 1) if event not in chosen])
@@ -102,4 +104,4 @@ def fewest_events(task: Task, budget: Budget) -> Repair:
             lower_bound=0,
         )
     status: Status = "optimal" if len(best) == bound else "feasible"
-    return Repair(*asked, status, tuple(sorted(best)), bound, solution, stopped=stopped)
+    return Repair(*asked, status, tuple(sorted(best)), bound, solution, stopped=stopped, model=model)

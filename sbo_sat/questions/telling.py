@@ -18,10 +18,13 @@ def tell(problem: Problem, run: Run, is_ending: bool, clauses: Sequence[RunClaus
     way = _shortest_way(problem, run.start) if is_ending else Run(run.start, (), None)
     marker = None if run.marker is None else len(way.transitions) + run.marker
     leak = plant.as_leak(Run(way.start, way.transitions + run.transitions, marker), question.notion)
+    cuts = plant.named({t for t in run.transitions if switches.disablers[t]})
+    if histories := problem.histories:
+        leak, cuts = histories.projected(leak), tuple(sorted(set(map(histories.original, cuts))))
     hidden = {event for change in caused_by for event in change.hide}
     return ConflictingLeak(
         replace(leak, observation=plant.model.observation(t for t in leak.run if t.event not in hidden)),
-        cuts=plant.named({t for t in run.transitions if switches.disablers[t]}),
+        cuts=cuts,
         exposed_by=tuple(removed(problem.model, problem.named(clause.causes)) for clause in clauses),
         ending_from=len(way.transitions) if is_ending else None,
         caused_by=caused_by,

@@ -4,7 +4,7 @@ from typing import Unpack
 
 from sbo_sat.automaton import Automaton
 from sbo_sat.errors import LimitError
-from sbo_sat.notions import NOTIONS, Question, ask
+from sbo_sat.notions import NOTIONS, Question, ask, check_fit
 from sbo_sat.results import Leak, Survey, Verdict, delivered
 from sbo_sat.search.deciding import SEARCHES, find_leak
 from sbo_sat.support.budget import INTERRUPTED, Budget, Limits, why_stopped
@@ -15,7 +15,9 @@ def verify(
     model: Automaton, notion: str, k: int | None = None, *, search: str = "auto", **limits: Unpack[Limits]
 ) -> Verdict:
     """Decide one notion of opacity, with a leaking run if it fails."""
-    return delivered(_verdict(model, ask(notion, k), one_of("search", search, SEARCHES), Budget(**limits)))
+    question = ask(notion, k)
+    check_fit(question, model.non_secret is not None)
+    return delivered(_verdict(model, question, one_of("search", search, SEARCHES), Budget(**limits)))
 
 
 def survey(
@@ -25,7 +27,9 @@ def survey(
     one_of("search", search, SEARCHES)
     budget = Budget(**limits)
     questions = [
-        ask(n.name, k) if n.takes_k and k is not None else Question(n, None) for n in NOTIONS.values()
+        ask(n.name, k) if n.takes_k and k is not None else Question(n, None)
+        for n in NOTIONS.values()
+        if model.non_secret is None or not n.is_strong
     ]
     questions.sort(key=lambda question: question.notion.name != "inf-sso")  # it implies all the others
     verdicts: list[Verdict] = []
@@ -33,7 +37,7 @@ def survey(
     for number, question in enumerate(questions):
         # One hard notion must not use up the time of all that follow it.
         share = budget.narrowed(seconds=budget.remaining / min(3, len(questions) - number))
-        if verdicts and verdicts[0].opaque:
+        if verdicts and verdicts[0].opaque and verdicts[0].notion == "inf-sso":
             verdict = Verdict(model, question.notion.name, question.k, True)
         elif stopped == INTERRUPTED:
             verdict = Verdict(model, question.notion.name, question.k, None, stopped=stopped)

@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 from sbo_sat.automaton import Automaton, Transition
 from sbo_sat.compositions.generic import first_leak
+from sbo_sat.compositions.histories import unfold_histories
 from sbo_sat.errors import LimitError
 from sbo_sat.notions import Question
 from sbo_sat.results import Leak
@@ -24,6 +25,10 @@ def find_leak(
 
     Leaks through a transition in `avoid` do not count.
     """
+    if unfolding := unfold_histories(model, budget):
+        copies = {copy for transition in avoid for copy in unfolding.copies_of(transition)}
+        leak = find_leak(unfolding.model, question, budget, search, copies)
+        return leak and unfolding.projected(leak)
     if search == "explicit":
         return first_leak(model, question, budget, avoid)
     if search == "auto" and len(model.transitions) <= SMALL_PLANT:

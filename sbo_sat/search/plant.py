@@ -35,6 +35,9 @@ class Plant:
         )
         self.initial = _flags(self.state_number, model.initial)
         self.secret = _flags(self.state_number, model.secret)
+        self.standing = self.secret.astype(np.intp)  # as `Automaton.standing`
+        if model.non_secret is not None:
+            self.standing[~self.secret & ~_flags(self.state_number, model.non_secret)] = 2
         self.event_number = event_number
         names = [model.labels.get(event, event) for event in model.events]
         self.label_number = {name: number for number, name in enumerate(dict.fromkeys(names))}

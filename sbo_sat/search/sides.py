@@ -33,7 +33,7 @@ def layered(plant: Plant, side: Side, silent: NDArray[np.bool_]) -> Graph:
     root = size * len(side.layers)
 
     def among(kind: Among) -> NDArray[np.bool_]:
-        return np.where(plant.secret, kind.admits(True), kind.admits(False))
+        return np.array(kind.value)[plant.standing]
 
     exists = np.concatenate([*(among(layer.states) for layer in side.layers), [True]])
     accepts = np.concatenate([*(among(layer.accepts) for layer in side.layers), [False]])

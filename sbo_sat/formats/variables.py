@@ -1,0 +1,105 @@
+"""Variables, and the edges that read and write them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from sbo_sat.formats.draft import Draft, at_line
+from sbo_sat.formats.expressions import Expression, Value, evaluate, may_hold, number, parts_in
+
+_LISTED = 1_000  # values; a larger range is known only as far as it is reached
+_MOST_TRIED = 200_000  # values and intervals, in solving an initial predicate
+
+
+class Effect(NamedTuple):
+    """What one edge needs and does."""
+
+    guards: tuple[Expression, ...] = ()
+    actions: tuple[tuple[str, Expression], ...] = ()
+    line: int = 0
+
+    def holds(self, parts: Mapping[str, Value]) -> bool:
+        return all(number(evaluate(guard, parts), self.line) for guard in self.guards)
+
+    def names(self) -> set[str]:
+        expressions = (*self.guards, *(value for _, value in self.actions))
+        return {name for one in expressions for name in parts_in(one)} | {name for name, _ in self.actions}
+
+
+@dataclass
+class GuardedDraft(Draft):
+    """A component of a module. Each transition has one effect for each edge that gives it."""
+
+    effects: dict[tuple[str, str, str], list[Effect]] = field(default_factory=dict)
+    title: str = ""  # its name in expressions
+
+    def stands_alone(self) -> bool:
+        return not any(effect.guards or effect.actions for some in self.effects.values() for effect in some)
+
+    def needs(self) -> set[str]:
+        return {name for effects in self.effects.values() for effect in effects for name in effect.names()}
+
+
+@dataclass
+class Variable(Draft):
+    """A part of the state that has values instead of nodes, and no events of its own."""
+
+    domain: range | Sequence[str] = ()
+    markings: dict[str, list[Expression]] = field(default_factory=dict)  # by the list that they add to
+    title: str = ""
+    line: int = 0
+
+    def is_variable(self) -> bool:
+        return True
+
+    def stands_alone(self) -> bool:
+        return False
+
+    def start(self, predicate: Expression) -> None:
+        small = not isinstance(self.domain, range) or self.domain.stop - self.domain.start <= _LISTED
+        self.admit(self.domain if small else ())
+        self.initial = list(map(str, self._satisfying(predicate)))
+        if not self.initial:
+            raise at_line(self.line, f"no value of the variable {self.title!r} meets its initial predicate")
+        self.admit(list(map(self.value, self.initial)))
+
+    def value(self, state: str) -> Value:
+        return int(state) if isinstance(self.domain, range) else state
+
+    def allows(self, value: Value) -> bool:
+        return isinstance(value, int) == isinstance(self.domain, range) and value in self.domain
+
+    def admit(self, values: Sequence[Value]) -> None:
+        """List these values among its states, each with its marking."""
+        known = set(self.states)
+        for value in dict.fromkeys(values):
+            if str(value) not in known:
+                self.add_state(
+                    str(value),
+                    marked=self.marked_by_default or self._is("marked", value),
+                    forbidden=self._is("forbidden", value),
+                )
+
+    def _is(self, listing: str, value: Value) -> bool:
+        return any(self._holds(predicate, value) for predicate in self.markings.get(listing, ()))
+
+    def _holds(self, predicate: Expression, value: Value) -> bool:
+        return bool(number(evaluate(predicate, {self.title: value}), self.line))
+
+    def _satisfying(self, predicate: Expression) -> Iterator[Value]:
+        """Halving the range finds the few values that fit, however large it is."""
+        if not isinstance(self.domain, range):
+            yield from (value for value in self.domain if self._holds(predicate, value))
+            return
+        intervals, tried = [(self.domain.start, self.domain.stop - 1)], 0
+        while intervals:
+            low, high = intervals.pop()
+            if (tried := tried + 1) > _MOST_TRIED:
+                raise at_line(
+                    self.line, f"the initial predicate of {self.title!r} leaves too many values to try"
+                )
+            if low == high and self._holds(predicate, low):
+                yield low
+            elif low < high and may_hold(predicate, low, high):
+                middle = (low + high) // 2
+                intervals += [(middle + 1, high), (low, middle)]

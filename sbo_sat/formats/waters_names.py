@@ -1,0 +1,149 @@
+"""What the identifiers of a Waters module mean, and its expressions read in that light."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+
+from sbo_sat.formats.expressions import (
+    LARGEST,
+    OPERATORS,
+    Constant,
+    Expression,
+    Operation,
+    Part,
+    evaluate,
+    number,
+    parts_in,
+)
+from sbo_sat.formats.xml_tree import Element, declared
+from sbo_sat.support.names import unknown
+
+EXPRESSIONS = ("IntConstant", "SimpleIdentifier", "UnaryExpression", "BinaryExpression", "EnumSetExpression")
+_TRUTHS = {"true": 1, "false": 0}
+_MOST_ALIASES_DEEP = 30
+
+
+class Names:
+    def __init__(
+        self, root: Element, nodes: Mapping[str, Collection[str]], variables: Collection[str]
+    ) -> None:
+        """`nodes` are those of each component."""
+        self._nodes, self._variables = nodes, variables
+        self._aliases = {}
+        for alias, name, _ in declared(root.each("ConstantAliasList", "ConstantAlias"), "Name", "Name"):
+            if name in nodes or name in variables:
+                raise alias.error(f"{name!r} is both a constant and a component")
+            self._aliases[name] = only(alias, "ConstantAliasExpression")
+        self._atoms = {node for names in nodes.values() for node in names} | set(_members(root))
+        self._constants: dict[str, Constant] = {}
+        self._resolving: list[str] = []
+
+    def expression(self, element: Element) -> Expression:
+        if element.tag == "IntConstant":
+            text = element.need("Value").strip()
+            if not re.fullmatch(r"[+-]?[0-9]{1,31}", text) or abs(int(text)) > LARGEST:
+                raise element.error(f"expected an integer of at most 30 digits, not {text!r:.40}")
+            return Constant(int(text))
+        if element.tag == "SimpleIdentifier":
+            return self._identifier(element)
+        if element.tag == "EnumSetExpression":
+            raise element.error("an enumeration can only be the range of a variable")
+        sign, operands = element.need("Operator"), operands_of(element)
+        if element.tag == "UnaryExpression" and sign in ("!", "-") and len(operands) == 1:
+            negated = Operation("-", Constant(0), self.expression(operands[0]), element.line)
+            return negated if sign == "-" else Operation("==", negated, Constant(0), element.line)
+        if element.tag == "BinaryExpression" and sign in OPERATORS and len(operands) == 2:
+            left, right = (self._operand(sign, *pair) for pair in (operands, operands[::-1]))
+            return Operation(sign, left, right, element.line)
+        what = (
+            "a primed variable" if sign == "'" else f"the operator {sign!r:.20} with {len(operands)} operands"
+        )
+        raise element.error(f"{what} is not supported here")
+
+    def action(self, element: Element) -> tuple[str, Expression]:
+        """A variable and its new value."""
+        sign, operands = element.attributes.get("Operator", ""), operands_of(element)
+        if element.tag != "BinaryExpression" or sign not in ("=", "+=", "-=") or len(operands) != 2:
+            raise element.error(
+                f"an action is one of =, += and -=; {sign or element.tag!r:.20} is not supported"
+            )
+        target, value = map(self.expression, operands)
+        if not isinstance(target, Part) or target.name not in self._variables:
+            raise element.error("an action must assign to a variable")
+        return target.name, value if sign == "=" else Operation(sign[0], target, value, element.line)
+
+    def predicate(self, element: Element, variable: str) -> Expression:
+        """An expression about one variable alone."""
+        predicate = self.expression(element)
+        if other := next((name for name in parts_in(predicate) if name != variable), None):
+            raise element.error(f"a predicate of {variable!r} names {other!r}, which is not supported")
+        return predicate
+
+    def domain(self, element: Element) -> range | Sequence[str]:
+        for _ in range(_MOST_ALIASES_DEEP):
+            if element.tag == "SimpleIdentifier" and element.need("Name") in self._aliases:
+                element = self._aliases[element.need("Name")]
+        operands = operands_of(element)
+        if element.tag == "EnumSetExpression":
+            return list(dict.fromkeys(member.need("Name") for member in operands))
+        if element.attributes.get("Operator") != ".." or len(operands) != 2:
+            raise element.error("the range of a variable is a..b or an enumeration")
+        low, high = (number(self._constant(operand).value, element.line) for operand in operands)
+        return range(low, high + 1)
+
+    def _operand(self, sign: str, element: Element, other: Element) -> Expression:
+        """Compared with a component, the name of one of its nodes means that node, whatever else it names."""
+        if sign in ("==", "!=") and (nodes := self._nodes.get(other.attributes.get("Name", ""))) is not None:
+            name = element.attributes.get("Name") or element.attributes.get("Value", "")
+            if name in nodes:
+                return Constant(name)
+            if name not in self._nodes and name not in self._variables and name not in self._aliases:
+                raise element.error(str(unknown(f"node of {other.need('Name')}", name, nodes)))
+        return self.expression(element)
+
+    def _identifier(self, element: Element) -> Expression:
+        name = element.need("Name")
+        if name in self._variables or name in self._nodes:
+            return Part(name)
+        if name in self._aliases:
+            if name not in self._constants:
+                if name in self._resolving or len(self._resolving) > _MOST_ALIASES_DEEP:
+                    raise element.error(
+                        f"the constant {name!r} is defined by itself, or through too many others"
+                    )
+                self._resolving.append(name)
+                try:
+                    self._constants[name] = self._constant(self._aliases[name])
+                except RecursionError:
+                    raise element.error(f"the constant {name!r} is nested too deeply") from None
+                self._resolving.pop()
+            return self._constants[name]
+        if name in self._atoms:
+            return Constant(name)
+        if name in _TRUTHS:
+            return Constant(_TRUTHS[name])
+        raise element.error(str(unknown("name", name, [*self._variables, *self._aliases, *self._atoms])))
+
+    def _constant(self, element: Element) -> Constant:
+        expression = self.expression(element)
+        if name := next(parts_in(expression), None):
+            raise element.error(f"expected a constant, but this depends on {name!r}")
+        return Constant(evaluate(expression, {}))
+
+
+def operands_of(element: Element) -> list[Element]:
+    return [child for child in element.children if child.tag in EXPRESSIONS]
+
+
+def only(element: Element, tag: str) -> Element:
+    """The one expression inside the child with this tag."""
+    found = [operand for child in element.each(tag) for operand in operands_of(child)]
+    if len(found) != 1:
+        raise element.error(f"<{element.tag}> needs one <{tag}>, with one expression in it")
+    return found[0]
+
+
+def _members(element: Element) -> list[str]:
+    """Of all the enumerations below an element."""
+    if element.tag == "EnumSetExpression":
+        return [member.need("Name") for member in operands_of(element)]
+    return [name for child in element.children if child.tag != "Graph" for name in _members(child)]
