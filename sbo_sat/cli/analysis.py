@@ -12,6 +12,7 @@ from sbo_sat.cli.options import (
     AnyNotion,
     Bounds,
     Demands,
+    Everything,
     ExactMethod,
     Json,
     K,
@@ -25,7 +26,9 @@ from sbo_sat.cli.options import (
     output_option,
 )
 from sbo_sat.cli.terminal import Terminal
+from sbo_sat.components import Parts
 from sbo_sat.errors import InputError, Interrupted, LimitError
+from sbo_sat.formats.folder import check_folder, is_folder, save_components
 from sbo_sat.formats.registry import READERS, writer_for
 from sbo_sat.notions import NOTIONS, ask, label
 from sbo_sat.questions.enforce import run_task
@@ -35,10 +38,12 @@ from sbo_sat.render.blocks import Line
 from sbo_sat.render.phrases import joined
 from sbo_sat.render.text import Describable, describe
 from sbo_sat.results import Result
+from sbo_sat.rules import rules_for
 from sbo_sat.support.budget import INTERRUPTED, why_stopped
 from sbo_sat.support.files import check_writable, write_atomically
-from sbo_sat.support.names import counted
+from sbo_sat.support.names import counted, listed
 
+_MOST_NAMED = 12
 _NO_SET = {
     "status": "unknown",
     "disabled": None,
@@ -56,6 +61,7 @@ def verify(
     notion: AnyNotion = None,
     k: K = None,
     json: Json = False,
+    everything: Everything = False,
     source: Source,
     bounds: Bounds,
     search: Search = "auto",
@@ -67,10 +73,14 @@ def verify(
         survey = best_known(lambda: sbo_sat.survey(model, k, search=search, **bounds.limits(terminal)))
         answers = [verdict.opaque for verdict in survey.verdicts]
         status = Exit.UNDECIDED if survey.stopped else Exit.YES if all(answers) else Exit.NO
-        return _answer(terminal, json, survey, status)
+        return _answer(terminal, json, everything, survey, status)
     verdict = best_known(lambda: sbo_sat.verify(model, notion, k, search=search, **bounds.limits(terminal)))
     return _answer(
-        terminal, json, verdict, {True: Exit.YES, False: Exit.NO, None: Exit.UNDECIDED}[verdict.opaque]
+        terminal,
+        json,
+        everything,
+        verdict,
+        {True: Exit.YES, False: Exit.NO, None: Exit.UNDECIDED}[verdict.opaque],
     )
 
 
@@ -85,11 +95,14 @@ def enforce(
     k: K = None,
     method: Method = "auto",
     objective: Objective = "cost",
-    output: Annotated[str | None, output_option("Write the enforced model here.")] = None,
+    output: Annotated[
+        str | None, output_option("Write the changed plant here; with --by local, also a folder.")
+    ] = None,
     supervisor: Annotated[
         str | None, Option(metavar="PATH", help="Write the supervisor here; it needs --by supervisor.")
     ] = None,
     json: Json = False,
+    everything: Everything = False,
     means: Means,
     demands: Demands,
     source: Source,
@@ -99,10 +112,13 @@ def enforce(
     if supervisor is not None and means.by != ["supervisor"]:
         raise InputError("--supervisor needs --by supervisor")
     _check_model_output(supervisor)
-    _check_model_output(output)
+    folder = output if output and means.by == ["local"] and is_folder(output) else None
+    _check_model_output(None if folder else output)
     with _asking(terminal, json, notion, k, method=method, objective=objective, **_NO_SET):
         model = source.load_with_secrets(terminal, bounds)
     options = keywords(bounds.limits(terminal), means, demands)
+    if folder:
+        check_folder(model, folder)
     announced: list[sbo_sat.Enforcement] = []
 
     def announce(result: sbo_sat.Enforcement) -> None:
@@ -112,8 +128,11 @@ def enforce(
             announced.append(result)
 
     result = run_task(*read_options(model, notion, k, method, objective, options), on_infeasible=announce)
-    status = _answer(terminal, json, result, _exit_for([result.status]), shown=len(announced))
-    _save(terminal, result.enforced, output)
+    status = _answer(terminal, json, everything, result, _exit_for([result.status]), shown=len(announced))
+    if folder and result.changes is not None:
+        terminal.tell(f"wrote {listed(map(str, save_components(model, result.changes, folder)))}")
+    else:
+        _save(terminal, result.enforced, output)
     _save(terminal, result.supervisor, supervisor)
     return status
 
@@ -126,6 +145,7 @@ def compare(
     k: K = None,
     objective: Annotated[str | None, Option(metavar="NAME", help="cost or kept; both by default.")] = None,
     json: Json = False,
+    everything: Everything = False,
     means: Means,
     demands: Demands,
     source: Source,
@@ -136,7 +156,9 @@ def compare(
         model = source.load_with_secrets(terminal, bounds)
     options = keywords(bounds.limits(terminal), means, demands)
     comparison = best_known(lambda: sbo_sat.compare(model, notion, k, objective=objective, **options))
-    return _answer(terminal, json, comparison, _exit_for(result.status for result in comparison.results))
+    return _answer(
+        terminal, json, everything, comparison, _exit_for(result.status for result in comparison.results)
+    )
 
 
 @command
@@ -148,6 +170,7 @@ def minimal_sets(
     limit: Annotated[int | None, Option(metavar="M", min=1, help="Stop after this many sets.")] = None,
     method: ExactMethod = "auto",
     json: Json = False,
+    everything: Everything = False,
     means: Means,
     demands: Demands,
     source: Source,
@@ -166,10 +189,9 @@ def minimal_sets(
                 break
             sets.append(changes)
             if not json:
-                cuts_only = task.mechanism.by == ("transitions",)
-                text = f"disable {joined(removed(model, changes))}" if cuts_only else joined(changes)
+                text = _in_words(model, changes, task.mechanism.by, everything)
                 cost = sum(change.cost for change in changes)
-                terminal.show([Line(f"{len(sets)}. cost {cost:,}: {text if changes else 'change nothing'}")])
+                terminal.show([Line(f"{len(sets)}. cost {cost:,}: {text}")])
         else:
             complete = True
     except (LimitError, KeyboardInterrupt) as stop:
@@ -208,6 +230,7 @@ def repair(
     objective: Objective = "cost",
     output: Annotated[str | None, output_option("Write the repaired and enforced model here.")] = None,
     json: Json = False,
+    everything: Everything = False,
     demands: Demands,
     source: Source,
     bounds: Bounds,
@@ -220,7 +243,7 @@ def repair(
     result = best_known(
         lambda: sbo_sat.repair(model, notion, k, method=method, objective=objective, **options)
     )
-    status = _answer(terminal, json, result, _exit_for([result.status]))
+    status = _answer(terminal, json, everything, result, _exit_for([result.status]))
     _save(terminal, result.solution.enforced if result.solution else None, output)
     return status
 
@@ -235,6 +258,7 @@ def encode(
     method: ExactMethod = "auto",
     objective: Objective = "cost",
     json: Json = False,
+    everything: Everything = False,
     means: Means,
     demands: Demands,
     source: Source,
@@ -255,7 +279,20 @@ def encode(
         terminal.tell(
             f"wrote {output}" + (", unfinished: its optimum is only a lower bound" * bool(encoding.stopped))
         )
-    return _answer(terminal, json, encoding.result, Exit.UNDECIDED if encoding.stopped else Exit.YES)
+    return _answer(
+        terminal, json, everything, encoding.result, Exit.UNDECIDED if encoding.stopped else Exit.YES
+    )
+
+
+def _in_words(
+    model: sbo_sat.Automaton, changes: tuple[Change, ...], by: tuple[str, ...], everything: bool
+) -> str:
+    most = None if everything else _MOST_NAMED
+    if not changes or by != ("transitions",):
+        return joined(changes, most=most) or "change nothing"
+    if Parts(model.components).is_product:
+        return joined(rules_for(model, removed(model, changes)), most=most)
+    return f"disable {joined(removed(model, changes), most=most)}"
 
 
 def best_known(job: Callable[[], Result]) -> Result:
@@ -280,12 +317,14 @@ def _asking(
         raise
 
 
-def _answer(terminal: Terminal, json: bool, result: Describable, status: Exit, shown: int = 0) -> Exit:
+def _answer(
+    terminal: Terminal, json: bool, everything: bool, result: Describable, status: Exit, shown: int = 0
+) -> Exit:
     """Print a result, but for the first `shown` lines of its text."""
     if json:
         terminal.show_json(result.to_dict())
     else:
-        terminal.show(describe(result)[shown:])
+        terminal.show(describe(result, everything=everything)[shown:])
     return Exit.INTERRUPTED if result.stopped == INTERRUPTED else status
 
 

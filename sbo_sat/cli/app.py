@@ -32,6 +32,7 @@ class Exit(IntEnum):
     PIPE_CLOSED = 141
 
 
+TYPED = "typed"  # the key under which Click's context holds the command as it was typed
 Command = Callable[..., Exit]
 _ABOUT_MODELS = (
     "MODEL is a file, or - for standard input; several mean their synchronous product. NAMES is a name, "
@@ -46,6 +47,7 @@ class _InOrder(click.Group):
 
 class _Command(click.Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta[TYPED] = ["sbo-sat", self.name, *args]
         try:
             return super().parse_args(ctx, args)
         except click.NoSuchOption as error:  # Click would suggest an option's opposite

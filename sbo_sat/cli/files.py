@@ -2,8 +2,10 @@
 
 from typing import Annotated
 
+from click import get_current_context
+
 import sbo_sat
-from sbo_sat.cli.app import Argument, Exit, Option, add_glossary, command
+from sbo_sat.cli.app import TYPED, Argument, Exit, Option, add_glossary, command
 from sbo_sat.cli.options import (
     AnyNotion,
     Bounds,
@@ -109,11 +111,18 @@ def report(
     source: Source,
     bounds: Bounds,
 ) -> Exit:
-    """Write one HTML page: verdicts, leak, greedy against exact."""
+    """Write one HTML page for a reviewer: the finding, the leak and the fix."""
     if not output.lower().endswith((".html", ".htm")):
         raise InputError(f"{output}: a report is written as .html")
     model = source.load_with_secrets(terminal, bounds)
-    decided = sbo_sat.report(model, output, notion, k, **keywords(bounds.limits(terminal), means, demands))
+    decided = sbo_sat.report(
+        model,
+        output,
+        notion,
+        k,
+        command=get_current_context().meta[TYPED],
+        **keywords(bounds.limits(terminal), means, demands),
+    )
     terminal.tell(f"wrote {output}" + "; a limit left part of it undecided" * (not decided))
     return Exit.YES if decided else Exit.UNDECIDED
 

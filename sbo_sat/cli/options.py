@@ -14,6 +14,7 @@ from click import get_current_context
 from sbo_sat.automaton import Automaton
 from sbo_sat.cli.app import Argument, Option
 from sbo_sat.cli.terminal import Terminal
+from sbo_sat.compositions.histories import unfold_histories
 from sbo_sat.errors import InputError
 from sbo_sat.exact.kinds import KINDS
 from sbo_sat.formats.loading import Loaded, read_plant
@@ -29,6 +30,7 @@ Notion = Annotated[str, Option("--notion", "-n", metavar="NAME", help=_NOTION_HE
 AnyNotion = Annotated[str | None, Option("--notion", "-n", metavar="NAME", help=_NOTION_HELP)]
 K = Annotated[int | None, Option("-k", metavar="K", help="Observations to look back, for the k-* notions.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
+Everything = Annotated[bool, Option("--all", help="Show long lists and runs whole.")]
 Method = Annotated[str, Option(metavar="NAME", help="auto, maxsat, cpsat or greedy.")]
 ExactMethod = Annotated[str, Option(metavar="NAME", help="auto, maxsat or cpsat.")]
 Objective = Annotated[
@@ -53,6 +55,20 @@ class Source:
         str | None,
         Option(metavar="FLAG", help="Take the secrets from the file: marked, unmarked or forbidden."),
     ] = None
+    non_secret: Annotated[Names, _names("Only these states give cover; for cso, iso, k-so and inf-so.")] = (
+        None
+    )
+    secret_language: Annotated[
+        str | None, Option(metavar="FILE", help="The secret is the words that this automaton marks.")
+    ] = None
+    secret_pairs: Annotated[
+        list[tuple[str, str]] | None,
+        Option(
+            "--secret-pair",
+            metavar="INITIAL FINAL",
+            help="The secret is to be in FINAL, having started in INITIAL.",
+        ),
+    ] = None
     initial: Annotated[Names, _names("The initial states.")] = None
     marked: Annotated[Names, _names("The marked states.")] = None
     unobservable: Annotated[Names, _names("The events that the intruder cannot see; '' for none.")] = None
@@ -65,7 +81,7 @@ class Source:
     ] = None
     components: Annotated[Names, _names("The automata to compose; all by default.", "--component")] = None
     format: Annotated[
-        str | None, Option(metavar="NAME", help="Read as json, fsm, gen, xml, wmod, csv or tsv.")
+        str | None, Option(metavar="NAME", help="Read as json, fsm, gen, xml, wmod, xmd, csv or tsv.")
     ] = None
     encoding: Annotated[str | None, Option(metavar="NAME", help="The files' code page, if not UTF-8.")] = None
     max_states: Annotated[int, Option(metavar="N", min=1, help="Refuse a larger product.")] = MAX_STATES
@@ -78,7 +94,9 @@ class Source:
             model, has_secrets = self._read()
             if not has_secrets:
                 raise InputError(f"{', '.join(self.models)}: no secret state; give --secret or --secret-from")
-            if model.secret.isdisjoint(model.reachable):
+            unfolding = unfold_histories(model, Budget())
+            plain = unfolding.model if unfolding else model
+            if plain.secret.isdisjoint(plain.reachable):
                 terminal.tell("warning: no secret state is reachable, so every notion holds trivially")
             return model
 

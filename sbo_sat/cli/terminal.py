@@ -3,6 +3,7 @@
 import errno
 import json
 import logging
+import shutil
 import sys
 import threading
 import time
@@ -12,7 +13,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from sbo_sat.errors import ModelWarning
-from sbo_sat.render.blocks import Block, Line
+from sbo_sat.render.blocks import Block, Line, Paragraph
 from sbo_sat.support.budget import Progress
 
 if TYPE_CHECKING:
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
 _STYLES = {"plain": "", "good": "bold green", "bad": "bold red", "warning": "yellow", "heading": "bold"}
 _QUIET_SECONDS = 0.5
+_WIDEST = 100  # columns of a paragraph
 _VISIBLE = {code: f"\\x{code:02x}" for code in (*range(32), *range(127, 160))}
 
 
@@ -86,11 +88,10 @@ class Terminal(logging.Handler):
         console = Console(width=None if sys.stdout.isatty() else 200, highlight=False)
         console.on_broken_pipe = _raise_broken_pipe  # type: ignore[method-assign]
         for block in blocks:
-            if isinstance(block, Line):
-                console.print(
-                    Text(block.text.translate(_VISIBLE), _STYLES[block.tone]),
-                    soft_wrap=not sys.stdout.isatty(),
-                )
+            if isinstance(block, Line | Paragraph):
+                style = _STYLES[block.tone] if isinstance(block, Line) else ""
+                for line in _lines(block):
+                    console.print(Text(line.translate(_VISIBLE), style), soft_wrap=True)
                 continue
             columns = (Column(Text(title), overflow="fold") for title in block.header)
             table = Table(
@@ -110,6 +111,17 @@ class Terminal(logging.Handler):
             if self._status:
                 self._status.stop()
                 self._status = None
+
+
+def _lines(block: Line | Paragraph) -> list[str]:
+    """Outside a terminal a statement stays whole, for programs that read lines."""
+    width = shutil.get_terminal_size().columns
+    if isinstance(block, Paragraph):
+        return block.wrapped(min(width, _WIDEST))
+    if not sys.stdout.isatty() or len(block.text) <= width:
+        return [block.text]
+    text = block.text.lstrip()
+    return Paragraph.of(text, block.text.removesuffix(text)).wrapped(width)
 
 
 def _raise_broken_pipe() -> None:

@@ -18,8 +18,8 @@ def advice(result: Enforcement) -> Iterator[Line]:
     if not result.disabled or not result.kept or not (enforced := result.enforced):
         return
     if 2 * result.kept.transitions < Size.of(result.model).transitions:
-        better = "--objective kept loses the least; " * (result.objective == "cost")
-        yield Line(f"Warning: more than half the plant is lost. {better}--by hiding cuts nothing.", "warning")
+        better = "--objective kept or " * (result.objective == "cost")
+        yield Line(f"Warning: more than half the plant is lost. Try {better}--by hiding.", "warning")
     if result.by != ("transitions",):
         return
     split = (

@@ -3,17 +3,18 @@
 from collections.abc import Iterator
 
 from sbo_sat.notions import label
-from sbo_sat.render.blocks import Block, Line, Table
+from sbo_sat.render.blocks import Block, Line, Paragraph, Table
 from sbo_sat.render.conflicts import tell_conflict
 from sbo_sat.render.phrases import GAVE_UP, joined, percent
-from sbo_sat.render.solutions import ABOUT_SUPERVISORS
+from sbo_sat.render.solutions import ABOUT_SUPERVISORS, actions
 from sbo_sat.results import Comparison, Enforcement, Size
-from sbo_sat.support.names import counted, listed
+from sbo_sat.support.names import counted
 
 _GOALS = {"cost": "least cost", "kept": "most kept"}
+_MOST_NAMED = 4
 
 
-def tell_comparison(comparison: Comparison) -> Iterator[Block]:
+def tell_comparison(comparison: Comparison, everything: bool = False) -> Iterator[Block]:
     results, first = comparison.results, comparison.results[0]
     kinds = list(dict.fromkeys(result.by[0] for result in results))
     heading = label(first.notion, first.k)
@@ -24,27 +25,23 @@ def tell_comparison(comparison: Comparison) -> Iterator[Block]:
         )
     yield Line(heading)
     yield comparison_table(comparison)
-    if kinds == ["transitions"]:
-        yield Line(
-            "States and transitions are those that stay reachable. In a kept row, cost counts all lost "
-            "transitions."
-        )
-    else:
-        yield Line(
-            "Kept is the share of the transitions that stays reachable. In a kept row, cost counts the "
-            "rest too."
-        )
-    yield from _sets(results, kinds)
+    columns = "States and transitions are those that stay reachable."
+    columns = (
+        columns
+        if kinds == ["transitions"]
+        else "The column kept is the share of transitions that stay reachable."
+    )
+    loss = " With the objective kept, the cost includes every transition that is lost."
+    yield Paragraph.of(columns + loss * any(result.objective == "kept" for result in results))
+    yield from _sets(results, kinds, None if everything else _MOST_NAMED)
     if "supervisor" in kinds:
-        yield Line(ABOUT_SUPERVISORS.replace("This speaks", "The supervisor's rows speak"))
+        yield Paragraph.of(ABOUT_SUPERVISORS.replace("This speaks", "The supervisor's rows speak"))
     if "transitions" in kinds and all(result.method != "greedy" for result in results):
         yield Line("Greedy is left out: it cannot honour requirements.")
     if any(result.status == "gave-up" for result in results):
         yield Line(GAVE_UP, "warning")
-    if len(kinds) == 1 and (
-        conflict := next((result.conflict for result in results if result.conflict), None)
-    ):
-        yield from tell_conflict(conflict, cuts_only=kinds == ["transitions"])
+    if len(kinds) == 1 and (explained := next((result for result in results if result.conflict), None)):
+        yield from tell_conflict(explained.model, explained.conflict, explained.by, everything)
     for result in results:
         if result.stopped:
             who = result.method if len(kinds) == 1 else result.by[0]
@@ -78,20 +75,14 @@ def _kept_share(result: Enforcement) -> str:
     return "-" if (share := result.kept_share) is None else percent(share)
 
 
-def _sets(results: tuple[Enforcement, ...], kinds: list[str]) -> Iterator[Line]:
-    """For transitions alone, a set for each goal; else for each kind its best set, under the last
-    objective.
-    """
-    lines: dict[str, str] = {}
-    for result in results:
-        if not result.changes or (
-            result.status != "optimal" and result.method != "greedy" and len(kinds) == 1
-        ):
-            continue
+def _sets(results: tuple[Enforcement, ...], kinds: list[str], most: int | None) -> Iterator[Paragraph]:
+    """For one kind of change, a set for each goal; else for each kind its set under the last objective."""
+    sets: dict[str, Enforcement] = {}
+    for result in (result for result in results if result.changes):
         goal = "greedy" if result.method == "greedy" else _GOALS[result.objective]
-        if kinds == ["transitions"]:
-            lines.setdefault(goal, f"{goal.capitalize()}: disable {listed(map(str, result.disabled or ()))}")
-        elif goal != "greedy":
-            key = goal if len(kinds) == 1 else result.by[0]
-            lines[key] = f"{key.capitalize()}: {joined(result.changes, most=4)}"
-    return map(Line, lines.values())
+        if len(kinds) > 1 and goal != "greedy":
+            sets[result.by[0]] = result
+        elif len(kinds) == 1 and (result.status == "optimal" or goal == "greedy"):
+            sets.setdefault(goal, result)
+    for title, result in sets.items():
+        yield Paragraph.of(joined(actions(result), most=most), f"{title.capitalize()}: ")

@@ -1,16 +1,17 @@
 """Why there is no solution, in words that fit one screen."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from sbo_sat.render.blocks import Block, Line
+from sbo_sat.automaton import Automaton, Transition
+from sbo_sat.render.blocks import Block, Line, Paragraph
 from sbo_sat.render.phrases import joined, seen_as
-from sbo_sat.results import Conflict, ConflictingLeak, Requirement
+from sbo_sat.render.terms import Terms
+from sbo_sat.results import Conflict, ConflictingLeak
+from sbo_sat.rules import rules_for
 from sbo_sat.support.names import counted
 
-_MOST_LEAKS, _MOST_REQUIREMENTS, _MOST_STEPS, _MOST_NAMED = 5, 4, 8, 4
+_MOST_LEAKS, _MOST_REQUIREMENTS, _MOST_STEPS, _MOST_NAMED = 4, 4, 8, 3
 _DEMANDS = {
-    "keep": "The state {} must stay reachable.",
-    "keep-secrets": "The secret state {} must stay reachable.",
     "no-deadlock": "No reachable state may lose its last transition.",
     "nonblocking": "A marked state must stay reachable from every reachable state.",
     "no-new-observations": "The intruder may see nothing that the original plant could not show.",
@@ -18,64 +19,105 @@ _DEMANDS = {
 }
 
 
-def tell_conflict(conflict: Conflict | None, *, cuts_only: bool = True) -> Iterator[Block]:
-    """With `cuts_only`, every change disables one transition, and is named by it."""
+def tell_conflict(
+    model: Automaton,
+    conflict: Conflict | None,
+    by: Sequence[str] = ("transitions",),
+    everything: bool = False,
+) -> Iterator[Block]:
     if conflict is None:
         yield Line("No solution exists. No short reason was found.")
         return
-    leaks, requirements = conflict.leaks, conflict.requirements
-    yield Line(
-        "No solution exists"
-        + (":" if len(leaks + requirements) == 1 else ", because these cannot all be met:")
-    )
-    reasons = [_leak(one, cuts_only) for one in leaks[:_MOST_LEAKS]]
-    if len(leaks) > _MOST_LEAKS:
-        reasons[-1] = f"{counted(len(leaks) - _MOST_LEAKS + 1, 'more leak')}, which --json lists."
-    reasons += map(_requirement, requirements[:_MOST_REQUIREMENTS])
-    if len(requirements) > _MOST_REQUIREMENTS:
-        reasons[-1] = (
-            f"{counted(len(requirements) - _MOST_REQUIREMENTS + 1, 'more requirement')}, which --json lists."
-        )
-    yield from (Line(f"  {number}. {reason}") for number, reason in enumerate(reasons, 1))
+    teller = _Teller(model, cuts_only=tuple(by) == ("transitions",))
+    leaks = teller.leaks(conflict.leaks, len(conflict.leaks) if everything else _MOST_LEAKS)
+    demands = [
+        teller.requirement(*one)
+        for one in conflict.requirements[: None if everything else _MOST_REQUIREMENTS]
+    ]
+    if (more := len(conflict.requirements) - len(demands)) > 0:
+        demands.append(f"{counted(more, 'more requirement')}, which --all shows.")
+    reasons = leaks + demands
+    yield Line("No solution exists" + (":" if len(reasons) == 1 else ", because these cannot all be met:"))
+    yield from (Paragraph.of(reason, f"  {number}. ") for number, reason in enumerate(reasons, 1))
     if not conflict.irreducible:
         yield Line("Some of these may not be needed.")
 
 
-def _requirement(requirement: Requirement) -> str:
-    return _DEMANDS[requirement.kind].format(requirement.state)
+class _Teller:
+    def __init__(self, model: Automaton, *, cuts_only: bool) -> None:
+        """With `cuts_only`, every change disables one transition, and is named by it."""
+        self._model, self._terms, self._cuts_only = model, Terms(model), cuts_only
+
+    def requirement(self, kind: str, state: str | None) -> str:
+        if state is None:
+            return _DEMANDS[kind]
+        noun = "secret state" if kind == "keep-secrets" else "state"
+        if state in self._model.states and self._terms.is_product:
+            subject = f"The {noun} with {', '.join(self._terms.state(state))}"
+        else:
+            subject = f"The {noun} {state}" if state in self._model.states else f"A {noun} that fits {state}"
+        return f"{subject} must stay reachable."
+
+    def leaks(self, leaks: Sequence[ConflictingLeak], most: int) -> list[str]:
+        """Endings that differ only in where they start are told together, where one remedy fits them all."""
+        groups: dict[object, list[ConflictingLeak]] = {}
+        for one in leaks:
+            events = tuple(t.event for t in one.leak.run[one.ending_from :])
+            alike = (
+                one.ending_from is not None and not one.caused_by and (not events or self._terms.is_product)
+            )
+            groups.setdefault(events if alike and (self._cuts_only or not one.remedies) else one, []).append(
+                one
+            )
+        reasons = [
+            self._leak(group[0], {_start(one) for one in group}) for group in list(groups.values())[:most]
+        ]
+        more = sum(map(len, list(groups.values())[most:]))
+        return reasons + [f"{counted(more, 'more leak')}, which --all shows."] * bool(more)
+
+    def _leak(self, one: ConflictingLeak, starts: set[str]) -> str:
+        run = self._run(one, starts)
+        is_told = len(starts) > 1 or one.ending_from == len(one.leak.run)
+        secret = "the secret" if is_told else self._terms.secret(one.leak.secret)
+        if self._cuts_only and one.exposed_by[0]:
+            others = len(one.exposed_by) - 1
+            cause = self._cuts(
+                one.exposed_by[0], "and"
+            ) + f" (or make {counted(others, 'other choice')} of cuts)" * bool(others)
+            story = f"If you {cause}, {run} has no cover left, and gives away {secret}."
+        elif one.caused_by:
+            story = f"If you {joined(one.caused_by, 'and', _MOST_NAMED)}, {run} gives away {secret}."
+        else:
+            story = f"{run[0].upper()}{run[1:]} gives away {secret}."
+        if not one.remedies:
+            if one.ending_from is not None:
+                return f"{story} So no run may get there."
+            return f"{story} {'All of it is uncontrollable' if self._cuts_only else 'No change mends it'}."
+        if not self._cuts_only:
+            return f"{story} To mend it, {joined(one.remedies, 'or', _MOST_NAMED)}."
+        if self._terms.is_product:
+            events = joined(dict.fromkeys(t.event for t in one.cuts), "or", _MOST_NAMED + 1)
+            return f"{story} To stop it, disable its {events}."
+        return f"{story} To stop it, {self._cuts(one.cuts, 'or')}."
+
+    def _run(self, one: ConflictingLeak, starts: set[str]) -> str:
+        leak, steps = one.leak, one.leak.run[one.ending_from :]
+        hops = [t.event if self._terms.is_product else f"-{t.event}-> {t.target}" for t in steps]
+        path = " ".join(hops if len(hops) <= _MOST_STEPS else [*hops[:2], "...", *hops[-3:]])
+        if one.ending_from is not None:
+            going_on = f' that goes on with "{path}"' if self._terms.is_product else f" that goes on {path}"
+            return f"every run to {self._terms.states(starts)}" + going_on * bool(steps)
+        if not self._terms.is_product:
+            return f"the run {leak.start} {path} (seen as {seen_as(leak)})"
+        is_seen_whole = leak.observation == tuple(t.event for t in steps)
+        return f'the run "{path}"' + f" (seen as {seen_as(leak)})" * (not is_seen_whole)
+
+    def _cuts(self, transitions: Sequence[Transition], word: str) -> str:
+        if self._terms.is_product:
+            return joined(rules_for(self._model, transitions), word, _MOST_NAMED)
+        return f"cut {joined(transitions, word, _MOST_NAMED + 1)}"
 
 
-def _leak(one: ConflictingLeak, cuts_only: bool) -> str:
-    leak, others = one.leak, len(one.exposed_by) - 1
-    steps = leak.run[one.ending_from :]
-    start = steps[0].source if steps else leak.run[-1].target if leak.run else leak.start
-    hops = [f"-{t.event}-> {t.target}" for t in steps]
-    path = " ".join([start, *(hops if len(hops) <= _MOST_STEPS else [*hops[:2], "...", *hops[-3:]])])
-    if one.ending_from is None:
-        run = f"the run {path} (seen as {seen_as(leak)})"
-    else:
-        run = f"every run that ends with {path}" if steps else f"every run to {start}"
-    is_secret = one.ending_from is not None and not steps and start == leak.secret
-    if cuts_only and one.exposed_by[0]:
-        cause = joined(one.exposed_by[0], "and", _MOST_NAMED)
-        cause += f" (or {counted(others, 'other choice')} of cuts)" if others else ""
-        story = f"Cutting {cause} removes the last cover of {run}, which then gives away {leak.secret}."
-    elif one.caused_by:
-        story = f"If you {joined(one.caused_by, 'and', _MOST_NAMED)}, {run} gives away {leak.secret}."
-    else:
-        story = f"{run[0].upper()}{run[1:]} gives {'it away' if is_secret else f'away {leak.secret}'}."
-    if one.ending_from is not None and not one.remedies:
-        return f"{story} So that {'run must not start' if steps else 'state must not be reached'}."
-    if cuts_only:
-        stop = (
-            f"To stop it, cut {joined(one.cuts, 'or', _MOST_NAMED)}."
-            if one.cuts
-            else "All of it is uncontrollable."
-        )
-    else:
-        stop = (
-            f"To mend it, {joined(one.remedies, 'or', _MOST_NAMED)}."
-            if one.remedies
-            else "No change mends it."
-        )
-    return f"{story} {stop}"
+def _start(one: ConflictingLeak) -> str:
+    """Of the run, or of its ending."""
+    return one.leak.run[one.ending_from - 1].target if one.ending_from else one.leak.start

@@ -5,7 +5,7 @@ from html import escape
 
 from sbo_sat.automaton import Automaton
 from sbo_sat.errors import InputError, LimitError
-from sbo_sat.render.blocks import Block, Line
+from sbo_sat.render.blocks import Block, Line, Paragraph
 from sbo_sat.render.dot import to_dot
 from sbo_sat.render.graphviz import laid_out
 from sbo_sat.render.picture import Picture, picture
@@ -22,6 +22,9 @@ def as_html(blocks: Iterable[Block]) -> str:
         if isinstance(block, Line):
             text = escape(block.text) if block.tone == "plain" else f"<strong>{escape(block.text)}</strong>"
             parts.append(f'<p class="{block.tone}{" item" * block.text.startswith(" ")}">{text}</p>')
+        elif isinstance(block, Paragraph):
+            style = ' style="white-space: pre-wrap; font-family: monospace; margin: 0"' * bool(block.lead)
+            parts.append(f"<p{style}>{escape(block.text)}</p>")
         else:
             rows = ["".join(f"<th>{escape(cell)}</th>" for cell in block.header)]
             rows += ["".join(f"<td>{escape(cell)}</td>" for cell in row) for row in block.rows]

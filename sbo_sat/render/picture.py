@@ -9,12 +9,14 @@ from sbo_sat import compositions
 from sbo_sat.automaton import Automaton, Transition
 from sbo_sat.changes import Change, changed, removed
 from sbo_sat.compositions import Structure
+from sbo_sat.compositions.histories import unfold_histories
 from sbo_sat.results import Leak
-from sbo_sat.support.budget import Limits
+from sbo_sat.support.budget import Budget, Limits
 from sbo_sat.support.graphs import reach
 from sbo_sat.support.names import in_natural_order, one_of
 
 MAX_SHOWN = 40
+_WIDEST_LABEL = 48  # characters
 
 
 def _whole_plant(model: Automaton, **_: Unpack[Limits]) -> Structure[str]:
@@ -78,10 +80,14 @@ def picture(
     disabled: Collection[Transition] = (),
     max_shown: int = MAX_SHOWN,
     changes: Collection[Change] = (),
+    numbered: bool = True,
     **limits: Unpack[Limits],
 ) -> Picture:
     """The plant's view marks what the changes add and hide, and every view what they disable."""
     disabled = [*disabled, *removed(model, changes)]
+    if view != "plant" and (unfolding := unfold_histories(model, Budget(**limits))):
+        model, leak, changes = unfolding.model, leak and unfolding.lifted(leak), ()
+        disabled = [copy for transition in disabled for copy in unfolding.copies_of(transition)]
     after = (
         changed(model, [*changes, Change(disable=tuple(disabled))]) if changes else model.without(disabled)
     )
@@ -128,12 +134,12 @@ def picture(
                 "\N{MULTIPLICATION SIGN} " * (arc in gone)
                 + "+ " * (arc in added)
                 + (f"({event})" if arc[1] in newly_hidden else event)
-                + f" [{','.join(steps.get(arc, ()))}]" * (arc in steps)
+                + f" [{','.join(steps.get(arc, ()))}]" * (numbered and arc in steps)
             )
             labels.setdefault(Edge(number[source], number[target], "", *flags), []).append(text)
         else:
             open_ended.update((source, target))
-    edges = [replace(edge, label=_shortened(texts, 4)) for edge, texts in labels.items()]
+    edges = [replace(edge, label=_edge_label(texts)) for edge, texts in labels.items()]
 
     nodes = []
     for state in number:
@@ -163,6 +169,14 @@ def _label(node: Any) -> str:
     return node if isinstance(node, str) else "{" + _shortened(in_natural_order(node), 8) + "}"
 
 
+def _edge_label(events: Sequence[str]) -> str:
+    """As many events as fit in a readable label, and one at least."""
+    fitting = [most for most in range(2, 5) if len(_shortened(events, most)) <= _WIDEST_LABEL]
+    if not fitting and len(events) > 1:
+        return f"{events[0]}, +{len(events) - 1} more"
+    return _shortened(events, max(fitting, default=1))
+
+
 def _shortened(names: Sequence[str], most: int) -> str:
     return ", ".join(names if len(names) <= most else [*names[: most - 1], f"+{len(names) - most + 1} more"])
 
@@ -172,6 +186,8 @@ def _leak_path(
 ) -> list[Arc]:
     """The edges that the leak takes in this view, where it can be followed there."""
     run, node = leak.run, next((n for n in structure.initial if _state(n) in (leak.start, None)), None)
+    if view == "plant":
+        return list(run)
     if view == "k-step-composition":
         whole = compositions.observer_composition(model, **limits)
         before = _leak_path(model, "observer-composition", whole, leak, limits)[: leak.secret_step]

@@ -2,50 +2,53 @@
 
 from collections.abc import Iterator
 
+from sbo_sat.automaton import Transition
+from sbo_sat.components import Parts
 from sbo_sat.notions import label
 from sbo_sat.render.advice import advice
-from sbo_sat.render.blocks import Block, Line, Tone
+from sbo_sat.render.blocks import Block, Line, Paragraph, Tone
 from sbo_sat.render.conflicts import tell_conflict
-from sbo_sat.render.phrases import GAVE_UP
+from sbo_sat.render.phrases import GAVE_UP, joined, percent
 from sbo_sat.results import Enforcement, Repair, Size
 from sbo_sat.support.names import counted, listed
 
-_MOST_LISTED = 200
+_MOST_LISTED = 20
 ABOUT_SUPERVISORS = (
     "This speaks of supervisors whose memory is the controller's observer of the plant. "
     "Costs and sizes count in the plant times that observer."
 )
 
 
-def tell_enforcement(result: Enforcement) -> Iterator[Block]:
+def tell_enforcement(result: Enforcement, everything: bool = False) -> Iterator[Block]:
     tone: Tone = (
         "good" if result.disabled is not None else "bad" if result.status == "infeasible" else "warning"
     )
     yield Line(f"{label(result.notion, result.k)}, {result.method}: {result.status}", tone)
     for number, cuts in enumerate(result.rounds or (), 1):
-        yield Line(f"Round {number} cuts {listed(map(str, cuts))}")
+        yield Line(f"Round {number} {_round(result, cuts)}")
     if result.disabled is not None:
-        yield from _solution(result)
+        yield from _solution(result, everything)
     elif result.status == "infeasible":
-        yield from tell_conflict(result.conflict, cuts_only=result.by == ("transitions",))
+        yield from tell_conflict(result.model, result.conflict, result.by, everything)
     elif result.status == "gave-up":
         yield Line(f"{GAVE_UP} An exact method decides it.")
     else:
         bound = f" It would cost at least {result.lower_bound:,}." if result.lower_bound else ""
         yield Line(f"No valid set was found, but one may exist.{bound}")
     if result.by == ("supervisor",):
-        yield Line(ABOUT_SUPERVISORS)
+        yield Paragraph.of(ABOUT_SUPERVISORS)
     yield from advice(result)
     if result.stopped:
         yield Line(f"Stopped early: {result.stopped}.", "warning")
 
 
-def tell_repair(repair: Repair) -> Iterator[Block]:
+def tell_repair(repair: Repair, everything: bool = False) -> Iterator[Block]:
     head = f"{label(repair.notion, repair.k)}, repair: {repair.status}"
     if repair.status == "infeasible":
         yield Line(head, "bad")
         yield Line("No choice of events helps. With every event controllable:")
-        yield from tell_conflict(repair.conflict)
+        assert repair.model is not None
+        yield from tell_conflict(repair.model, repair.conflict, everything=everything)
     elif repair.solution and repair.events is not None:
         yield Line(head, "good")
         proof = "the fewest" if repair.status == "optimal" else f"at least {repair.lower_bound} are needed"
@@ -53,16 +56,38 @@ def tell_repair(repair: Repair) -> Iterator[Block]:
             f"Make {counted(len(repair.events), 'event')} controllable ({proof}): {', '.join(repair.events)}"
         )
         yield Line(change if repair.events else "A solution exists with the events as they are.")
-        yield from _solution(repair.solution)
+        yield from _solution(repair.solution, everything)
     else:
         yield Line(head, "warning")
     if repair.stopped:
         yield Line(f"Stopped early: {repair.stopped}.", "warning")
 
 
-def _solution(result: Enforcement) -> Iterator[Block]:
-    cuts_only = result.by == ("transitions",)
-    items = [str(item) for item in (result.disabled if cuts_only else result.changes) or ()]
+def actions(result: Enforcement) -> list[str]:
+    """What to do, as few statements. In a product, cuts state by state are summed up as rules."""
+    changes = result.changes or ()
+    if Parts(result.model.components).is_product and set(result.by) <= {
+        "transitions",
+        "choices",
+        "hiding",
+        "adding",
+    }:
+        return [
+            *map(str, result.rules or ()),
+            *(change.name for change in changes if not change.only_disables),
+        ]
+    return [change.name for change in changes]
+
+
+def _round(result: Enforcement, cuts: tuple[Transition, ...]) -> str:
+    if Parts(result.model.components).is_product:
+        events = joined(dict.fromkeys(t.event for t in cuts), most=4)
+        return f"cuts {counted(len(cuts), 'transition')} ({events})"
+    return f"cuts {listed(map(str, cuts))}"
+
+
+def _solution(result: Enforcement, everything: bool) -> Iterator[Block]:
+    cuts_only, items, count = result.by == ("transitions",), actions(result), len(result.changes or ())
     if not items:
         yield Line("The plant is opaque as it is: nothing needs to be changed.")
     else:
@@ -71,15 +96,19 @@ def _solution(result: Enforcement) -> Iterator[Block]:
         proof += f"; the bound is {result.lower_bound:,}" * (
             result.status != "optimal" and result.method != "greedy"
         )
-        what = (
-            f"Disable {counted(len(items), 'transition')}"
-            if cuts_only
-            else f"Make {counted(len(items), 'change')}"
-        )
-        yield Line(f"{what} ({measure} {result.cost:,}, {proof}):")
-        yield from (Line(f"  {item}") for item in items[:_MOST_LISTED])
-        if len(items) > _MOST_LISTED:
-            yield Line(f"  ... and {len(items) - _MOST_LISTED:,} more, which --json lists")
+        what = f"Disable {counted(count, 'transition')}" if cuts_only else f"Make {counted(count, 'change')}"
+        transitions = [str(transition) for transition in result.disabled or ()]
+        as_rules = items != [change.name for change in result.changes or ()]
+        items = transitions if cuts_only and not as_rules else items
+        by_rules = f", by {counted(len(items), 'rule')}" * as_rules
+        yield Line(f"{what} ({measure} {result.cost:,}, {proof}){by_rules}:")
+        yield from (Line(f"  {item}") for item in items[: None if everything else _MOST_LISTED])
+        if len(items) > _MOST_LISTED and not everything:
+            yield Line(f"  ... and {len(items) - _MOST_LISTED:,} more, which --all shows")
+        if everything and as_rules:
+            yield from map(
+                Line, ["The disabled transitions:", *(f"  {transition}" for transition in transitions)]
+            )
     kept, whole = result.kept or Size(0, 0), Size.of(result.model)
     if any(change.add for change in result.changes or ()):
         sizes = f"{counted(kept.states, 'state')} and {counted(kept.transitions, 'transition')}"
@@ -89,3 +118,15 @@ def _solution(result: Enforcement) -> Iterator[Block]:
             f"Still reachable: {kept.states:,} of {counted(whole.states, 'state')} "
             f"and {kept.transitions:,} of {counted(whole.transitions, 'transition')}."
         )
+    if result.status == "feasible" and result.objective == "kept" and result.method != "greedy":
+        yield Line(_gap(result))
+
+
+def _gap(result: Enforcement) -> str:
+    """How far an unfinished `kept` answer can be from the best."""
+    model, lost, bound = result.model, result.cost or 0, result.lower_bound or 0
+    if not set(result.by) <= {"transitions", "choices", "events", "local", "supervisor"}:
+        return f"No set comes to less than {bound:,}."
+    whole = sum(model.cost(t) for state in model.reachable for t in model.outgoing(state))
+    ours, best = percent(1 - lost / whole), percent(1 - bound / whole, up=True)
+    return f"This keeps {ours} of the plant{' by cost' * bool(model.costs)}; no set keeps more than {best}."

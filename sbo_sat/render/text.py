@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 from sbo_sat.automaton import Automaton
 from sbo_sat.notions import NOTIONS, label
-from sbo_sat.render.blocks import Block, Line, Table
+from sbo_sat.render.blocks import Block, Line, Paragraph, Table
 from sbo_sat.render.comparisons import tell_comparison
 from sbo_sat.render.phrases import seen_as
 from sbo_sat.render.solutions import tell_enforcement, tell_repair
+from sbo_sat.render.terms import Terms
 from sbo_sat.render.trace import trace
 from sbo_sat.results import (
     Comparison,
@@ -22,17 +23,18 @@ from sbo_sat.support.names import counted
 Describable = Verdict | Survey | Enforcement | Comparison | Repair
 
 
-def describe(result: Describable) -> list[Block]:
+def describe(result: Describable, *, everything: bool = False) -> list[Block]:
+    """Long lists are cut, unless `everything` is asked for."""
     match result:
         case Verdict():
-            return list(_verdict(result))
+            return list(_verdict(result, everything))
         case Survey():
             return list(_survey(result))
         case Enforcement():
-            return list(tell_enforcement(result))
+            return list(tell_enforcement(result, everything))
         case Comparison():
-            return list(tell_comparison(result))
-    return list(tell_repair(result))
+            return list(tell_comparison(result, everything))
+    return list(tell_repair(result, everything))
 
 
 def summary(model: Automaton) -> str:
@@ -42,7 +44,7 @@ def summary(model: Automaton) -> str:
     return f"{sizes}, {counted(len(model.transitions), 'transition')}, {events}"
 
 
-def _verdict(verdict: Verdict) -> Iterator[Block]:
+def _verdict(verdict: Verdict, everything: bool) -> Iterator[Block]:
     question = label(verdict.notion, verdict.k)
     if verdict.opaque is None:
         yield Line(f"{question}: undecided ({verdict.stopped})", "warning")
@@ -50,12 +52,18 @@ def _verdict(verdict: Verdict) -> Iterator[Block]:
         yield Line(f"{question}: opaque", "good")
     else:
         yield Line(f"{question}: not opaque", "bad")
-        yield Line(f"Seeing {seen_as(leak)}, the intruder knows that {_knowledge(verdict, leak)}.")
-        yield trace(verdict.model, verdict.notion, leak)
-        yield Line(f"No innocent run looks like this one, which gives away the secret state {leak.secret}.")
+        yield Paragraph.of(finding(verdict, leak))
+        yield from trace(verdict.model, verdict.notion, leak, everything)
+        yield Paragraph.of(f"This run gives away {Terms(verdict.model).secret(leak.secret)}.")
+
+
+def finding(verdict: Verdict, leak: Leak) -> str:
+    return f"Seeing {seen_as(leak)}, the intruder knows that {_knowledge(verdict, leak)}."
 
 
 def _knowledge(verdict: Verdict, leak: Leak) -> str:
+    if verdict.model.non_secret is not None:
+        return "the plant was in none of its non-secret states"
     if verdict.notion in ("cso", "iso"):
         return f"the plant {'is' if verdict.notion == 'cso' else 'started'} in a secret state"
     if leak.marker is None or verdict.notion == "k-sso-zhang":

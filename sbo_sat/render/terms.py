@@ -1,0 +1,60 @@
+"""A plant's states and steps in its user's own terms: by component, where it has any."""
+
+from collections.abc import Collection
+from functools import cached_property
+
+from sbo_sat.automaton import Automaton, Transition
+from sbo_sat.components import Parts
+from sbo_sat.render.phrases import joined
+from sbo_sat.rules import Conditions, conditions_for
+
+
+class Terms:
+    def __init__(self, model: Automaton) -> None:
+        self._model, self._parts = model, Parts(model.components)
+        self.is_product = self._parts.is_product
+
+    def state(self, state: str, unlike: str | None = None) -> list[str]:
+        """Each part of a state, or only those in which it is `unlike` another."""
+        if not self.is_product:
+            return [state]
+        others = self._parts.of(unlike) if unlike else [None] * len(self._parts.leaves)
+        pairs = enumerate(zip(self._parts.of(state), others, strict=True))
+        return [f"{self._parts.name(leaf)}: {part}" for leaf, (part, other) in pairs if part != other]
+
+    def moves(self, transition: Transition) -> list[str]:
+        """What a transition changes."""
+        if not self.is_product:
+            return [f"{transition.source} -> {transition.target}"]
+        pairs = enumerate(
+            zip(self._parts.of(transition.source), self._parts.of(transition.target), strict=True)
+        )
+        return [f"{self._parts.name(leaf)}: {old} -> {new}" for leaf, (old, new) in pairs if old != new]
+
+    def secret(self, state: str) -> str:
+        """What is secret about a state, to follow "gives away"."""
+        if state not in self._model.secret:
+            return "the secret"
+        if not self.is_product:
+            return f"the secret state {state}"
+        own = {(self._parts.name(leaf), part) for leaf, part in enumerate(self._parts.of(state))}
+        fitting = [conditions for conditions in self._secrets if own.issuperset(conditions)]
+        return f"that {conjunction(min(fitting, key=len))}" if all(fitting) else "the secret"
+
+    def states(self, states: Collection[str], most: int = 3) -> str:
+        """A set of states, to follow "to" or "in"."""
+        if not self.is_product:
+            return joined(sorted(states), "or", most + 1)
+        found = conditions_for(self._model, states)
+        if not all(found):
+            return "any state"
+        text = "a state where " + ", or where ".join(map(conjunction, found[:most]))
+        return text + f" (or in {len(found) - most:,} more such cases)" * (len(found) > most)
+
+    @cached_property
+    def _secrets(self) -> list[Conditions]:
+        return conditions_for(self._model, self._model.secret)
+
+
+def conjunction(conditions: Conditions) -> str:
+    return " and ".join(f"{part} is {state}" for part, state in conditions)
