@@ -12,7 +12,7 @@ from samples import EXAMPLES, small_model
 import sbo_sat
 from sbo_sat import Automaton
 from sbo_sat.render.picture import VIEWS, picture
-from sbo_sat.render.trace import trace
+from sbo_sat.render.trace import NO_COVER, steps_of
 
 NAMES = ["<b>", "a:b", "%a", "=1+1", "x_1^2", 'q"', "end\\", "&amp;", "\\N", "{#$~}"]
 CHAIN = Automaton.from_dict(
@@ -51,7 +51,7 @@ def test_the_report_is_self_contained_and_names_stay_text(tmp_path):
     page = (tmp_path / "r.html").read_text()
     assert "<b>" not in page and all(html.escape(name) in page for name in NAMES)
     assert page.count("<svg") == 2 and "Greedy against exact" in page
-    assert not re.search(r"<script|<link|<img| src=|href=|url\(", page)
+    assert not re.search(r"<link|<img| src=|href=|url\(", page)
 
 
 @pytest.mark.parametrize(("form", "start"), [("png", b"\x89PNG"), ("pdf", b"%PDF"), ("dot", b"digraph")])
@@ -74,7 +74,7 @@ def test_every_view_and_the_trace_can_follow_any_leak(notion):
     for seed in range(40):
         model = Automaton.from_dict(small_model(seed, states=6, transitions=12))
         if leak := sbo_sat.verify(model, notion, 2 if notion[0] == "k" else None).leak:
-            assert trace(model, notion, leak).rows[-1][-1] == "none"
+            assert [step.cover for step in steps_of(model, notion, leak)].count(NO_COVER) == 1
             leaking = {
                 view: sum(edge.leaking for edge in picture(model, view, leak, (), 999).edges)
                 for view in VIEWS

@@ -1,0 +1,180 @@
+"""Puts the findings into words, and those into the template."""
+
+import shlex
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from sbo_sat.automaton import Automaton
+from sbo_sat.components import Parts, walk
+from sbo_sat.notions import NOTIONS, label
+from sbo_sat.render.advice import advice
+from sbo_sat.render.blocks import Line, Paragraph, Table
+from sbo_sat.render.comparisons import comparison_table
+from sbo_sat.render.conflicts import tell_conflict
+from sbo_sat.render.phrases import joined, percent
+from sbo_sat.render.report.figures import figures
+from sbo_sat.render.report.findings import Findings
+from sbo_sat.render.solutions import ABOUT_SUPERVISORS, actions
+from sbo_sat.render.terms import Terms
+from sbo_sat.render.text import describe, finding, summary
+from sbo_sat.render.trace import NO_COVER, shown, steps_of
+from sbo_sat.results import Enforcement, Size
+from sbo_sat.support.names import counted, in_natural_order
+from sbo_sat.version import __version__
+
+_MOST_NAMED = 12  # in one fact; the rest fold away
+
+
+def page(findings: Findings, command: Sequence[str] | None) -> str:
+    model, verdict, fix = findings.model, findings.verdict, findings.fix
+    environment = Environment(
+        loader=PackageLoader("sbo_sat.render.report", ""),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    options = findings.comparison and comparison_table(findings.comparison)
+    return environment.get_template("template.html").render(
+        title=model.name or joined(dict.fromkeys(Path(file).stem for file in _files(model)), most=5),
+        opaque=verdict.opaque,
+        opening=_opening(findings),
+        steps=list(shown(steps_of(model, verdict.notion, verdict.leak), verdict.leak))
+        if verdict.leak
+        else [],
+        no_cover=NO_COVER,
+        actions=actions(fix) if fix else [],
+        remarks=_remarks(fix) if fix else [],
+        reasons=_reasons(fix),
+        options=options
+        and Table(options.header[:-1], [row[:-1] for row in options.rows]),  # times would not repeat
+        figures=list(figures(findings)),
+        is_product=Parts(model.components).is_product,
+        verdicts=describe(findings.survey)[0],
+        facts=_facts(findings),
+        command=shlex.join(command) if command else _call(findings),
+        version=__version__,
+        most_named=_MOST_NAMED,
+    )
+
+
+def _opening(findings: Findings) -> list[str]:
+    """The finding, its evidence and the fix, a sentence each."""
+    verdict, fix = findings.verdict, findings.fix
+    notion = f"{NOTIONS[verdict.notion].title} opacity, {label(verdict.notion, verdict.k)}"
+    if verdict.opaque is None:
+        return [f"It is undecided whether the plant meets {notion}: {verdict.stopped}."]
+    if not verdict.leak:
+        sentences = [
+            f"The plant keeps its secret: it meets {notion}.",
+            "Every run that needs a cover has an innocent one that looks the same.",
+        ]
+    else:
+        sentences = [f"The plant leaks its secret: it fails {notion}.", finding(verdict, verdict.leak)]
+    if not fix or fix.changes == ():
+        return [*sentences, "Nothing needs to be changed."]
+    if fix.kept_share is None:
+        if findings.comparison and all(
+            one.status in ("infeasible", "gave-up") for one in findings.comparison.results
+        ):
+            return [
+                *sentences,
+                "None of the changes on offer can mend this, alone or together with others of its kind.",
+            ]
+        return [
+            *sentences,
+            f"No fix was found before the work stopped: {fix.stopped or 'a limit was reached'}.",
+        ]
+    todo = actions(fix)
+    what = joined(todo, "and") if len(todo) <= 2 else f"make the {len(todo):,} changes listed below"
+    best = (
+        ", and no fix of this kind keeps more"
+        if fix.status == "optimal"
+        and fix.objective == "kept"
+        and fix.kept_share < 1
+        and not fix.model.costs
+        and all(change.only_disables for change in fix.changes or ())
+        else ""
+    )
+    return [
+        *sentences,
+        f"To fix it, {what}; that keeps {percent(fix.kept_share)} of the plant's transitions{best}.",
+    ]
+
+
+def _remarks(fix: Enforcement) -> list[str]:
+    if not fix.changes or not fix.kept:
+        return []
+    whole, measure = Size.of(fix.model), "cost" if fix.objective == "cost" else "loss"
+    proof = (
+        "proven least" if fix.status == "optimal" else f"not proven least; the bound is {fix.lower_bound:,}"
+    )
+    return [
+        f"This disables {counted(len(fix.disabled or ()), 'transition')}. Its {measure} is {fix.cost:,} "
+        f"({proof}). "
+        f"Afterwards {counted(fix.kept.states, 'state')} and {counted(fix.kept.transitions, 'transition')} "
+        f"are "
+        f"reachable; before, {whole.states:,} and {whole.transitions:,} were.",
+        *[ABOUT_SUPERVISORS] * bool(fix.supervisor),
+        *(line.text for line in advice(fix)),
+    ]
+
+
+def _reasons(fix: Enforcement | None) -> list[str]:
+    if not fix or fix.status != "infeasible":
+        return []
+    blocks = tell_conflict(fix.model, fix.conflict, fix.by, everything=True)
+    return [block.text.strip() for block in (*blocks, *advice(fix)) if isinstance(block, Line | Paragraph)]
+
+
+def _files(model: Automaton) -> list[str]:
+    return list(dict.fromkeys(component.file for component in walk(model.components) if component.file))
+
+
+def _facts(findings: Findings) -> dict[str, list[str]]:
+    model, verdict, parts = findings.model, findings.verdict, Parts(findings.model.components)
+
+    def named(states: Iterable[str]) -> list[str]:
+        states = set(states)
+        return [Terms(model).states(states, 20)] if parts.is_product and states else in_natural_order(states)
+
+    secret = named(model.secret) + [
+        f"being in {final} after starting in {start}" for start, final in model.secret_pairs
+    ]
+    if language := model.secret_language:
+        secret.append(
+            f"the words over {joined(language.events, most=8)} that an automaton of "
+            f"{counted(len(language.states), 'state')} marks"
+        )
+    components = [
+        f"{one.name} ({counted(len(one.states), 'value' if one.variable else 'state')})"
+        for one in parts.leaves
+    ]
+    kinds = dict.fromkeys(one.by[0] for one in findings.comparison.results) if findings.comparison else {}
+    return {
+        "Files": _files(model),
+        "Size": [summary(model)],
+        "Components": components if parts.is_product else [],
+        "Notion": [f"{label(verdict.notion, verdict.k)}: {NOTIONS[verdict.notion].title} opacity"],
+        "Secret": secret,
+        **({} if model.non_secret is None else {"Gives cover": named(model.non_secret)}),
+        "Hidden events": in_natural_order(model.unobservable),
+        "Labels": [f"{event} looks like {seen}" for event, seen in model.labels.items()],
+        "Uncontrollable events": in_natural_order(model.uncontrollable),
+        "Requirements": [" ".join(filter(None, requirement)) for requirement in findings.requirements],
+        "Kinds of change": list(kinds),
+    }
+
+
+def _call(findings: Findings) -> str:
+    """For a report that was made from Python."""
+    given = {key: value for key, value in findings.options.items() if key != "progress"}
+    keywords = "".join(
+        f", {key}={sorted(value) if isinstance(value, set | frozenset) else value!r}"
+        for key, value in given.items()
+    )
+    return (
+        f'sbo_sat.report(model, "report.html", {findings.verdict.notion!r}, {findings.verdict.k}{keywords})'
+    )
