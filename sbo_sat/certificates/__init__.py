@@ -1,0 +1,1 @@
+"""Proofs of answers. `checker` reads them and stands alone; the rest writes them and need not be trusted."""
