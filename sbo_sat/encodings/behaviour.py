@@ -23,6 +23,7 @@ class Behaviour:
         """
         self._formula, self._switches, self._plant = formula, switches, switches.plant
         self._some_alive: dict[int, list[int]] = {}
+        self.sets: dict[tuple[str, frozenset[int]], None] = {}  # that gave clauses, by rule, for proofs
         self.merged = {change for change in free if self._can_merge(change)}
         self.alive = {state: formula.variable(("alive", state)) for state in states}
         self.kept = {t: self._kept(t) for state in states for t in self._plant.leaving[state]}
@@ -77,7 +78,12 @@ class Behaviour:
 
     def support(self, states: list[int]) -> list[Clause]:
         """None of these states, which are not initial, is alive unless a kept transition enters them."""
+        self.sets["enter", frozenset(states)] = None
         return self._each_needs(states, self.entries(states))
+
+    def too_dear_to_lose(self, states: list[int]) -> Clause:
+        self.sets["dear", frozenset(states)] = None
+        return tuple(self.entries(states))
 
     def entries(self, states: Iterable[int]) -> list[int]:
         plant, inside = self._plant, dict.fromkeys(states)
@@ -97,6 +103,7 @@ class Behaviour:
         """None of these states, which are not marked, is alive unless a kept transition leaves them."""
         plant, inside = self._plant, set(trap)
         exits = [self.kept[t] for x in trap for t in plant.leaving[x] if plant.targets[t] not in inside]
+        self.sets["leave", frozenset(trap)] = None
         return self._each_needs(trap, exits)
 
     def assignment(self, absent: Collection[int]) -> dict[int, bool]:

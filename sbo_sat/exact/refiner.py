@@ -44,6 +44,7 @@ class Refiner:
         self._must_compose = clauses == "composition" or (clauses == "auto" and self._explicit)
         tiny = len(problem.transitions) <= tuning.TINY_PLANT and not problem.switches.hiders
         composing = self._must_compose or (tiny and clauses == search == "auto")
+        self.has_composed = composing  # so that some of its clauses have no lesson behind them
         self._encoder = CompositionEncoder(formula, problem.task.question) if composing else None
 
         budget.check("encoding")
@@ -92,7 +93,7 @@ class Refiner:
                 > self.ceiling
             ):
                 cut_off = [state for state in problem.states if state not in reachable]
-                return self.formula.add([behaviour.entries(cut_off)])  # losing all that is too dear already
+                return self.formula.add([behaviour.too_dear_to_lose(cut_off)])
         return self.formula.add((c for states in unfounded for c in behaviour.support(states)), self._budget)
 
     def refute_endings(self, true: Collection[int]) -> int:

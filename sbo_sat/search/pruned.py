@@ -12,6 +12,7 @@ from sbo_sat.notions import ALL, Question
 from sbo_sat.search import kernel, relations, tuning
 from sbo_sat.search.blockers import COVERED, TOO_LARGE, find_blockers
 from sbo_sat.search.compiler import Compiler, Kernel
+from sbo_sat.search.invariant import Invariant, read_invariant
 from sbo_sat.search.kernel import FAR, UNIT, Guide, Tables
 from sbo_sat.search.plant import Plant, Run
 from sbo_sat.search.sides import FIRST_LABEL, START, VIA, Graph, layered, restarted, reverse, word_of
@@ -101,6 +102,9 @@ class Search:
         # Simulation is quadratic, so it waits until the search has itself cost about as much.
         simulate_at: float = tuning.PLAIN_QUOTA + len(self._leak.edges) * len(self._cover.accepts)
         simulate_at = simulate_at if relations.fits(self._leak, self._cover, self._budget) else math.inf
+        yield from self._advance(simulate_at)
+
+    def _advance(self, simulate_at: float) -> Iterator[Run]:
         while self.work < self.effort:
             self._budget.check("searching for leaks")
             if self.work >= simulate_at:
@@ -120,6 +124,22 @@ class Search:
             elif outcome == kernel.EXHAUSTED:
                 self.exhausted = True
                 return
+
+    def invariant(self) -> Invariant | None:
+        """Why the plant is opaque, in a form that can be checked without searching; None if it leaks."""
+        # Where the marker must follow an observation, a run covers itself but does not simulate itself.
+        if any(layer.after_silent != layer.after_observed for layer in self._notion.cover.layers):
+            self._secret_places[:] = True
+        if next(self.leaks(), None):
+            return None
+        if (
+            simulators := self._guide.simulators
+        ) is not NO_SIMULATORS:  # with them from the start, fewer nodes do
+            self._prepare((), None)
+            self._guide = self._guide._replace(simulators=simulators)
+            if next(self._advance(math.inf), None):
+                return None
+        return read_invariant(self._tables, self._guide, self._cover)
 
     def block(self, slots: Iterable[int]) -> None:
         """From now on this search leaves out runs through these transitions; they still cover."""
