@@ -5,10 +5,19 @@ import logging
 from sbo_sat import compositions
 from sbo_sat.automaton import Automaton, Transition
 from sbo_sat.changes import Change
-from sbo_sat.errors import CheckError, InputError, Interrupted, LimitError, ModelWarning, SboSatError
+from sbo_sat.errors import (
+    CertificateError,
+    CheckError,
+    InputError,
+    Interrupted,
+    LimitError,
+    ModelWarning,
+    SboSatError,
+)
 from sbo_sat.experiments.generators import generate
 from sbo_sat.formats import load, save
 from sbo_sat.notions import NOTIONS as _NOTIONS
+from sbo_sat.questions.check import check
 from sbo_sat.questions.compare import compare
 from sbo_sat.questions.encode import encode
 from sbo_sat.questions.enforce import enforce
@@ -18,7 +27,17 @@ from sbo_sat.questions.verify import survey, verify
 from sbo_sat.render.drawing import draw
 from sbo_sat.render.html import for_notebook
 from sbo_sat.render.report import report
-from sbo_sat.results import Comparison, Conflict, Encoding, Enforcement, Leak, Repair, Survey, Verdict
+from sbo_sat.results import (
+    Certified,
+    Comparison,
+    Conflict,
+    Encoding,
+    Enforcement,
+    Leak,
+    Repair,
+    Survey,
+    Verdict,
+)
 from sbo_sat.rules import Rule
 from sbo_sat.support.budget import Progress
 from sbo_sat.support.display import Displayed
@@ -29,6 +48,8 @@ NOTIONS = tuple(_NOTIONS)
 __all__ = [
     "NOTIONS",
     "Automaton",
+    "CertificateError",
+    "Certified",
     "Change",
     "CheckError",
     "Comparison",
@@ -48,6 +69,7 @@ __all__ = [
     "Transition",
     "Verdict",
     "__version__",
+    "check",
     "compare",
     "compositions",
     "draw",

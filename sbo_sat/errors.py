@@ -17,6 +17,10 @@ class CheckError(SboSatError):
     """An answer failed an independent check. This is a bug in sbo-sat or in a solver."""
 
 
+class CertificateError(SboSatError):
+    """A certificate does not prove its claim. The message names the step that fails."""
+
+
 class ModelWarning(UserWarning):
     """A file was read or written, but part of it was ignored, assumed or lost."""
 

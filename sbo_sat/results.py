@@ -59,6 +59,20 @@ class Leak:
         return self.start + "".join(f" -{t.event}-> {t.target}" for t in self.run)
 
 
+class Certified(NamedTuple):
+    """What became of the certificate that was asked for.
+
+    Attributes:
+        claim: What the certificate proves, or None if none was made.
+        stopped: Why it proves less than the answer says; None if it proves all.
+        checked: Whether the checker has accepted it. Only a time limit or Ctrl-C leaves that out.
+    """
+
+    claim: dict[str, Any] | None
+    stopped: str | None = None
+    checked: bool = False
+
+
 @dataclass(frozen=True)
 class Verdict(Displayed):
     """The answer of `verify`. `opaque` is None if the job was `stopped` first."""
@@ -69,6 +83,7 @@ class Verdict(Displayed):
     opaque: bool | None
     leak: Leak | None = None
     stopped: str | None = None
+    certified: Certified | None = field(default=None, compare=False)
 
     def __bool__(self) -> bool:
         if self.opaque is None:
@@ -83,7 +98,7 @@ class Verdict(Displayed):
             "opaque": self.opaque,
             "leak": leak,
             "stopped": self.stopped,
-        }
+        } | ({"certified": self.certified._asdict()} if self.certified else {})
 
 
 @dataclass(frozen=True)
@@ -189,6 +204,7 @@ class Enforcement(Displayed):
     changes: tuple[Change, ...] | None = None
     by: tuple[str, ...] = ("transitions",)
     supervisor: Automaton | None = field(default=None, repr=False)
+    certified: Certified | None = field(default=None, compare=False)
 
     @cached_property
     def enforced(self) -> Automaton | None:
@@ -214,7 +230,7 @@ class Enforcement(Displayed):
         return kept / len(before) if before else 1.0
 
     def to_dict(self) -> dict[str, Any]:
-        data = {
+        data: dict[str, Any] = {
             "notion": self.notion,
             "k": self.k,
             "method": self.method,
@@ -230,6 +246,7 @@ class Enforcement(Displayed):
             "changes": None if self.changes is None else [change.to_dict() for change in self.changes],
             "rules": None if self.rules is None else [rule.to_dict() for rule in self.rules],
         }
+        data |= {"certified": self.certified._asdict()} if self.certified else {}
         return data if self.rounds is None else data | {"rounds": [triples(cut) for cut in self.rounds]}
 
 

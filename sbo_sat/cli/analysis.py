@@ -7,10 +7,11 @@ from typing import Annotated, Any, cast
 
 import sbo_sat
 from sbo_sat.changes import Change, removed
-from sbo_sat.cli.app import Exit, Option, add_glossary, command
+from sbo_sat.cli.app import Argument, Exit, Option, add_glossary, command
 from sbo_sat.cli.options import (
     AnyNotion,
     Bounds,
+    Certificate,
     Demands,
     Everything,
     ExactMethod,
@@ -22,12 +23,13 @@ from sbo_sat.cli.options import (
     Objective,
     Search,
     Source,
+    Subject,
     keywords,
     output_option,
 )
 from sbo_sat.cli.terminal import Terminal
 from sbo_sat.components import Parts
-from sbo_sat.errors import InputError, Interrupted, LimitError
+from sbo_sat.errors import CertificateError, InputError, Interrupted, LimitError
 from sbo_sat.formats.folder import check_folder, is_folder, save_components
 from sbo_sat.formats.registry import READERS, writer_for
 from sbo_sat.notions import NOTIONS, ask, label
@@ -60,6 +62,7 @@ def verify(
     *,
     notion: AnyNotion = None,
     k: K = None,
+    certificate: Certificate = None,
     json: Json = False,
     everything: Everything = False,
     source: Source,
@@ -67,6 +70,8 @@ def verify(
     search: Search = "auto",
 ) -> Exit:
     """Decide opacity, with a leaking run; with no notion, all ten."""
+    if certificate is not None and notion is None:
+        raise InputError("--certificate needs --notion")
     with _asking(terminal, json, notion, k, opaque=None, leak=None):
         model = source.load_with_secrets(terminal, bounds)
     if notion is None:
@@ -74,7 +79,11 @@ def verify(
         answers = [verdict.opaque for verdict in survey.verdicts]
         status = Exit.UNDECIDED if survey.stopped else Exit.YES if all(answers) else Exit.NO
         return _answer(terminal, json, everything, survey, status)
-    verdict = best_known(lambda: sbo_sat.verify(model, notion, k, search=search, **bounds.limits(terminal)))
+    verdict = best_known(
+        lambda: sbo_sat.verify(
+            model, notion, k, search=search, certificate=certificate, **bounds.limits(terminal)
+        )
+    )
     return _answer(
         terminal,
         json,
@@ -101,6 +110,7 @@ def enforce(
     supervisor: Annotated[
         str | None, Option(metavar="PATH", help="Write the supervisor here; it needs --by supervisor.")
     ] = None,
+    certificate: Certificate = None,
     json: Json = False,
     everything: Everything = False,
     means: Means,
@@ -127,7 +137,11 @@ def enforce(
             terminal.show(describe(result)[:1])
             announced.append(result)
 
-    result = run_task(*read_options(model, notion, k, method, objective, options), on_infeasible=announce)
+    result = run_task(
+        *read_options(model, notion, k, method, objective, options),
+        certificate=certificate,
+        on_infeasible=announce,
+    )
     status = _answer(terminal, json, everything, result, _exit_for([result.status]), shown=len(announced))
     if folder and result.changes is not None:
         terminal.tell(f"wrote {listed(map(str, save_components(model, result.changes, folder)))}")
@@ -159,6 +173,36 @@ def compare(
     return _answer(
         terminal, json, everything, comparison, _exit_for(result.status for result in comparison.results)
     )
+
+
+@command
+def check(
+    terminal: Terminal,
+    *,
+    certificate: Annotated[str, Argument("CERTIFICATE")],
+    json: Json = False,
+    source: Subject,
+) -> Exit:
+    """Check a certificate; with models, also that it is about them."""
+    from sbo_sat.questions.check import checked
+
+    if not source.models and source != Subject(models=source.models):
+        raise InputError("these options describe a model; name its files after the certificate")
+    model = source.load() if source.models else None
+    try:
+        claim, lines = checked(certificate, model)
+    except CertificateError as refusal:
+        if json:
+            terminal.show_json({"accepted": False, "claim": None, "reason": str(refusal)})
+        else:
+            terminal.show([Line(f"Refused: {refusal}", "bad")])
+        return Exit.NO
+    if json:
+        terminal.show_json({"accepted": True, "claim": claim, "reason": None})
+    else:
+        about = [Line(f"The model is that of {', '.join(source.models)}.")] if model else []
+        terminal.show([*map(Line, lines[:-1]), *about, Line(lines[-1], "good")])
+    return Exit.YES
 
 
 @command

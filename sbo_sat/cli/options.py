@@ -2,10 +2,8 @@
 
 import glob
 import os
-import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, wait
 from dataclasses import asdict, dataclass, field, fields
 from typing import Annotated, TypeVar, cast
 
@@ -31,6 +29,7 @@ AnyNotion = Annotated[str | None, Option("--notion", "-n", metavar="NAME", help=
 K = Annotated[int | None, Option("-k", metavar="K", help="Observations to look back, for the k-* notions.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 Everything = Annotated[bool, Option("--all", help="Show long lists and runs whole.")]
+Certificate = Annotated[str | None, Option(metavar="FILE", help="Write a proof of the answer, for `check`.")]
 Method = Annotated[str, Option(metavar="NAME", help="auto, maxsat, cpsat or greedy.")]
 ExactMethod = Annotated[str, Option(metavar="NAME", help="auto, maxsat or cpsat.")]
 Objective = Annotated[
@@ -108,6 +107,13 @@ class Source:
         return read_plant(map(_expanded, self.models), options)
 
 
+@dataclass
+class Subject(Source):
+    """A source that may be left out."""
+
+    models: Annotated[list[str], Argument("[MODEL]...")] = field(default_factory=list)
+
+
 def _expanded(path: str) -> list[str]:
     """The files that a model path means. Windows shells leave `~` and `*` to the program."""
     if os.path.exists(path):
@@ -141,21 +147,7 @@ class Bounds:
         )
 
     def within_time(self, job: Callable[[], Answer]) -> Answer:
-        """Keep the time limit over work that does not look at the clock. A late job is left behind."""
-        if self.remaining is None:
-            return job()
-        future, budget = Future[Answer](), Budget(self.remaining + _GRACE_SECONDS)
-
-        def work() -> None:
-            try:
-                future.set_result(job())
-            except BaseException as error:
-                future.set_exception(error)
-
-        threading.Thread(target=work, daemon=True).start()
-        while not wait([future], 0.02).done:
-            budget.check()
-        return future.result()
+        return Budget(None if self.remaining is None else self.remaining + _GRACE_SECONDS).run_within(job)
 
 
 Search = Annotated[str, Option(metavar="NAME", help="auto, explicit or pruned.")]

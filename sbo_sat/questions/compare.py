@@ -55,7 +55,7 @@ def tasks_to_compare(
     return tasks
 
 
-def run_all(tasks: Sequence[Task], budget: Budget) -> Comparison:
+def run_all(tasks: Sequence[Task], budget: Budget, proof_seconds: float = 0) -> Comparison:
     """The tasks share the time equally, and each passes on what it does not use."""
     results, seconds, stopped = [], [], None
     for number, task in enumerate(tasks):
@@ -66,7 +66,7 @@ def run_all(tasks: Sequence[Task], budget: Budget) -> Comparison:
                 share.check()
                 warm_up(task, share)
                 began = time.perf_counter()
-                result = run_task(task, share)
+                result = run_task(task, share, proof_seconds=0 if task.method == "greedy" else proof_seconds)
                 taken = time.perf_counter() - began
         except (LimitError, KeyboardInterrupt) as stop:
             result = unfinished(task, why_stopped(stop))

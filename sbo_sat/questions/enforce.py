@@ -1,5 +1,6 @@
 """The best changes that make a plant opaque."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from importlib import import_module
@@ -10,10 +11,12 @@ from sbo_sat.changes import removed
 from sbo_sat.errors import LimitError
 from sbo_sat.exact import tuning
 from sbo_sat.exact.task import DEFAULT_KINDS, Task
+from sbo_sat.questions.certify import SOLVING_SHARE, certified_answer
 from sbo_sat.questions.greedy import greedy
 from sbo_sat.questions.options import Options, read_options
 from sbo_sat.results import Enforcement, delivered
 from sbo_sat.support.budget import INTERRUPTED, Budget, why_stopped
+from sbo_sat.support.files import PathLike, check_writable
 
 if TYPE_CHECKING:
     from sbo_sat.exact.loop import ExactLoop
@@ -26,10 +29,13 @@ def enforce(
     *,
     method: str | None = "auto",
     objective: str = "cost",
+    certificate: PathLike | None = None,
     **options: Unpack[Options],
 ) -> Enforcement:
     """Find the best changes that make the plant opaque."""
-    return delivered(run_task(*read_options(model, notion, k, method, objective, options)))
+    return delivered(
+        run_task(*read_options(model, notion, k, method, objective, options), certificate=certificate)
+    )
 
 
 def run_task(
@@ -38,19 +44,31 @@ def run_task(
     *,
     any_solution: bool = False,
     explained: bool = True,
+    certificate: PathLike | None = None,
+    proof_seconds: float = 0,
     on_infeasible: Callable[[Enforcement], object] = lambda _: None,
 ) -> Enforcement:
-    """`on_infeasible` hears that there is no solution before the reason is sought."""
+    """`on_infeasible` hears that there is no solution before the reason is sought.
+
+    With `proof_seconds`, a certificate is made and checked in that time, with no path to write it to.
+    """
+    if certificate is not None:
+        check_writable(certificate)
+        proof_seconds = math.inf
+    solving = budget.narrowed(seconds=budget.remaining * SOLVING_SHARE) if proof_seconds else budget
     if task.method == "greedy":
-        return greedy(task.model, task.question, task.objective, budget)
-    result, loop = solve_exactly(task, budget, any_solution=any_solution)
+        result, loop = greedy(task.model, task.question, task.objective, solving), None
+    else:
+        result, loop = solve_exactly(task, solving, any_solution=any_solution)
     if loop and explained and result.status == "infeasible":
         from sbo_sat.questions.conflict import explain
 
         on_infeasible(result)
-        conflict, stopped = explain(loop.problem, loop.refiner.lessons.values(), budget)
-        return replace(result, conflict=conflict, stopped=stopped)
-    return result
+        conflict, stopped = explain(loop.problem, loop.refiner.lessons.values(), solving)
+        result = replace(result, conflict=conflict, stopped=stopped)
+    if not proof_seconds:
+        return result
+    return certified_answer(task, result, loop, certificate, budget.narrowed(seconds=proof_seconds))
 
 
 def solve_exactly(

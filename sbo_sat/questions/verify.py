@@ -5,19 +5,32 @@ from typing import Unpack
 from sbo_sat.automaton import Automaton
 from sbo_sat.errors import LimitError
 from sbo_sat.notions import NOTIONS, Question, ask, check_fit
+from sbo_sat.questions.certify import SOLVING_SHARE, certified_verdict
 from sbo_sat.results import Leak, Survey, Verdict, delivered
 from sbo_sat.search.deciding import SEARCHES, find_leak
 from sbo_sat.support.budget import INTERRUPTED, Budget, Limits, why_stopped
+from sbo_sat.support.files import PathLike, check_writable
 from sbo_sat.support.names import one_of
 
 
 def verify(
-    model: Automaton, notion: str, k: int | None = None, *, search: str = "auto", **limits: Unpack[Limits]
+    model: Automaton,
+    notion: str,
+    k: int | None = None,
+    *,
+    search: str = "auto",
+    certificate: PathLike | None = None,
+    **limits: Unpack[Limits],
 ) -> Verdict:
     """Decide one notion of opacity, with a leaking run if it fails."""
-    question = ask(notion, k)
+    question, budget = ask(notion, k), Budget(**limits)
     check_fit(question, model.non_secret is not None)
-    return delivered(_verdict(model, question, one_of("search", search, SEARCHES), Budget(**limits)))
+    one_of("search", search, SEARCHES)
+    if certificate is None:
+        return delivered(_verdict(model, question, search, budget))
+    check_writable(certificate)
+    verdict = _verdict(model, question, search, budget.narrowed(seconds=budget.remaining * SOLVING_SHARE))
+    return delivered(certified_verdict(verdict, certificate, budget))
 
 
 def survey(

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from sbo_sat.automaton import Automaton
 from sbo_sat.notions import NOTIONS, label
 from sbo_sat.render.blocks import Block, Line, Paragraph, Table
+from sbo_sat.render.claims import tell_certified
 from sbo_sat.render.comparisons import tell_comparison
 from sbo_sat.render.phrases import seen_as
 from sbo_sat.render.solutions import tell_enforcement, tell_repair
@@ -27,11 +28,11 @@ def describe(result: Describable, *, everything: bool = False) -> list[Block]:
     """Long lists are cut, unless `everything` is asked for."""
     match result:
         case Verdict():
-            return list(_verdict(result, everything))
+            return [*_verdict(result, everything), *tell_certified(result.certified)]
         case Survey():
             return list(_survey(result))
         case Enforcement():
-            return list(tell_enforcement(result, everything))
+            return [*tell_enforcement(result, everything), *tell_certified(result.certified)]
         case Comparison():
             return list(tell_comparison(result, everything))
     return list(tell_repair(result, everything))

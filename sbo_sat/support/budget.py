@@ -1,15 +1,18 @@
 """Limits on a job, and its reports of progress."""
 
 import math
+import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import Future, wait
 from copy import copy
 from numbers import Real
-from typing import NamedTuple, TypedDict
+from typing import NamedTuple, TypedDict, TypeVar
 
 from sbo_sat.errors import InputError, LimitError
 from sbo_sat.support.names import is_whole
 
+Answer = TypeVar("Answer")
 MAX_NODES = 1_000_000
 MEMORY_LIMIT = 1_500
 INTERRUPTED = "interrupted"
@@ -82,6 +85,24 @@ class Budget:
         if self._listener and activity and now >= self._reported + _REPORT_SECONDS:
             self._reported = now
             self._listener(self._progress._replace(activity=activity))
+
+    def run_within(self, job: Callable[[], Answer], activity: str | None = None) -> Answer:
+        """Keep the time limit over work that does not look at the clock. A late job is left behind."""
+        if self.remaining == math.inf:
+            return job()
+        future = Future[Answer]()
+
+        def work() -> None:
+            try:
+                future.set_result(job())
+            except BaseException as error:
+                future.set_exception(error)
+
+        self.check()
+        threading.Thread(target=work, daemon=True).start()
+        while not wait([future], 0.02).done:
+            self.check(activity)
+        return future.result()
 
     def note(self, rounds: int, lower_bound: int | None, cost: int | None) -> None:
         """Record where the job stands. A change of bounds is reported at once."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from sbo_sat.automaton import Automaton
 from sbo_sat.notions import NOTIONS, ask
+from sbo_sat.questions.certify import certified_verdict
 from sbo_sat.questions.compare import run_all, tasks_to_compare
 from sbo_sat.questions.options import Options, limits_in
 from sbo_sat.questions.verify import survey, verify
@@ -12,6 +13,7 @@ from sbo_sat.support.budget import Budget
 
 # Shares of the time that is left when each step begins.
 _SURVEY_SHARE, _VERDICT_SHARE, _FIX_SHARE = 0.25, 0.5, 0.7
+_PROOF_SECONDS = 30  # for each claim; the page says so if that was not enough
 
 
 @dataclass(frozen=True)
@@ -60,9 +62,13 @@ def investigate(model: Automaton, notion: str | None, k: int | None, options: Op
     verdict = verify(
         model, notion, k, search=search, **limits | {"time_limit": budget.remaining * _VERDICT_SHARE}
     )
+    proving = budget.narrowed(seconds=min(_PROOF_SECONDS, budget.remaining * _SURVEY_SHARE))
+    verdict = delivered(certified_verdict(verdict, None, proving))
     comparison, requirements = None, tasks[-1].requirements
     if verdict.leak or requirements:
-        comparison = delivered(run_all(tasks, budget.narrowed(seconds=budget.remaining * _FIX_SHARE)))
+        comparison = delivered(
+            run_all(tasks, budget.narrowed(seconds=budget.remaining * _FIX_SHARE), _PROOF_SECONDS)
+        )
     return Findings(model, options, requirements, verdicts, verdict, comparison, budget)
 
 

@@ -11,6 +11,7 @@ from sbo_sat.components import Parts, walk
 from sbo_sat.notions import NOTIONS, label
 from sbo_sat.render.advice import advice
 from sbo_sat.render.blocks import Line, Paragraph, Table
+from sbo_sat.render.claims import proven
 from sbo_sat.render.comparisons import comparison_table
 from sbo_sat.render.conflicts import tell_conflict
 from sbo_sat.render.phrases import joined, percent
@@ -20,7 +21,7 @@ from sbo_sat.render.solutions import ABOUT_SUPERVISORS, actions
 from sbo_sat.render.terms import Terms
 from sbo_sat.render.text import describe, finding, summary
 from sbo_sat.render.trace import NO_COVER, shown, steps_of
-from sbo_sat.results import Enforcement, Size
+from sbo_sat.results import Enforcement, Size, Verdict
 from sbo_sat.support.names import counted, in_natural_order
 from sbo_sat.version import __version__
 
@@ -41,6 +42,7 @@ def page(findings: Findings, command: Sequence[str] | None) -> str:
         title=model.name or joined(dict.fromkeys(Path(file).stem for file in _files(model)), most=5),
         opaque=verdict.opaque,
         opening=_opening(findings),
+        checks=_checks(findings),
         steps=list(shown(steps_of(model, verdict.notion, verdict.leak), verdict.leak))
         if verdict.leak
         else [],
@@ -102,6 +104,23 @@ def _opening(findings: Findings) -> list[str]:
         *sentences,
         f"To fix it, {what}; that keeps {percent(fix.kept_share)} of the plant's transitions{best}.",
     ]
+
+
+def _checks(findings: Findings) -> str:
+    """Whether the independent checker accepted a proof of each claim in the opening."""
+    answers: list[Verdict | Enforcement] = [findings.verdict, *([findings.fix] if findings.fix else [])]
+    checked = [
+        proven(one.certified.claim)
+        for one in answers
+        if one.certified and one.certified.claim and one.certified.checked
+    ]
+    whole = len(checked) == len(answers) and not any(
+        one.certified and one.certified.stopped for one in answers
+    )
+    accepted = f"An independent checker accepted a proof {', and a proof '.join(checked)}." if checked else ""
+    if whole:
+        return f"Checked. {accepted} The other rows of the tables are not part of that."
+    return f"{'Partly checked' if checked else 'Not checked'}: a limit ended the proving. {accepted}"
 
 
 def _remarks(fix: Enforcement) -> list[str]:

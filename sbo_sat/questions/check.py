@@ -1,0 +1,55 @@
+"""Does a certificate prove its claim?"""
+
+from typing import Any
+
+from sbo_sat.automaton import Automaton
+from sbo_sat.certificates import checker
+from sbo_sat.errors import CertificateError, InputError
+from sbo_sat.exact.task import Mechanism, Task
+from sbo_sat.notions import ask
+from sbo_sat.support.budget import Budget
+from sbo_sat.support.files import PathLike
+
+
+def check(path: PathLike, model: Automaton | None = None) -> dict[str, Any]:
+    """Check a certificate."""
+    return checked(path, model)[0]
+
+
+def checked(path: PathLike, model: Automaton | None) -> tuple[dict[str, Any], list[str]]:
+    """The claim, and the checker's account of the model, the question and the claim."""
+    try:
+        certificate = checker.read(path)
+        lines = checker.check(certificate)
+        if model is not None:
+            _check_subject(certificate, model)
+    except checker.NoCertificate as error:
+        raise InputError(str(error)) from None
+    except checker.Refused as refusal:
+        raise CertificateError(f"{path}: {refusal}") from None
+    return certificate["claim"], lines
+
+
+def _check_subject(certificate: dict[str, Any], model: Automaton) -> None:
+    """Make again what the checker takes on trust: the plant, and the changes that it cannot list itself."""
+    question = certificate.get("question", {})
+    kinds = tuple(kind for kind in ("local", "supervisor") if kind in question.get("by", ()))
+    try:
+        unseen = checker.names(question.get("controller_unobservable", []))
+        task = Task(
+            model,
+            ask(certificate["notion"], certificate["k"]),
+            mechanism=Mechanism(kinds, controller_unobservable=unseen),
+        )
+        offer, stated = task.offer(Budget()), Automaton.from_dict(certificate["model"]).to_dict()
+    except InputError as error:
+        raise checker.Refused(f"it is not about this model: {error}") from None
+    ours = offer.model.to_dict()
+    differing = sorted(
+        key for key in {*ours, *stated} - {"name", "components"} if ours.get(key) != stated.get(key)
+    )
+    checker.require(not differing, f"it is about another model: they differ in {', '.join(differing)}")
+    listed = {checker.read_change(change) for change in question["changes"]} if kinds else set()
+    expected = {checker.read_change(change.to_dict()) for change in offer.changes}
+    complete = expected <= listed if "menu" in question.get("by", ()) else expected == listed
+    checker.require(complete, "its changes are not those that this model offers")

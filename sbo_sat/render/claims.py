@@ -1,0 +1,37 @@
+"""What a certificate proves, in words."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from sbo_sat.render.blocks import Paragraph
+from sbo_sat.results import Certified
+
+
+def tell_certified(certified: Certified | None) -> Iterator[Paragraph]:
+    if certified is None:
+        return
+    if certified.claim is None:
+        yield Paragraph.of(f"No certificate was written: {certified.stopped}.")
+    elif certified.stopped:
+        yield Paragraph.of(
+            f"The proof stopped early: {certified.stopped}. The certificate proves only "
+            f"{proven(certified.claim)}."
+        )
+    else:
+        unchecked = "" if certified.checked else " There was no time to check it; `sbo-sat check` does that."
+        yield Paragraph.of(f"The certificate proves {proven(certified.claim)}.{unchecked}")
+
+
+def proven(claim: Mapping[str, Any]) -> str:
+    if "opaque" in claim:
+        return f"that the plant is {'opaque' if claim['opaque'] else 'not opaque'}"
+    if claim["status"] in ("optimal", "infeasible"):
+        return (
+            "that the set is valid and the best"
+            if claim["status"] == "optimal"
+            else "that there is no solution"
+        )
+    bound = f"that no solution costs less than {claim['lower_bound']:,}"
+    if claim["status"] == "unknown":
+        return bound
+    return "that the set is valid" + f", and {bound}" * bool(claim["lower_bound"])
