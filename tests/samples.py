@@ -90,3 +90,25 @@ def some_menu(model, seed, size=7, hiding=True):
         }
         menu += [one] if one["disable"] or one["add"] or one["hide"] else []
     return menu
+
+
+def with_history(data, seed):
+    rng = random.Random(seed)
+    if seed % 2:
+        pairs = [[rng.choice(data["initial"]), rng.choice(data["states"])] for _ in range(2)]
+        return data | {"secret": [], "secret_pairs": pairs}
+    events = rng.sample(data["events"], rng.randint(1, 3))
+    rows = [[rng.choice("pqr"), rng.choice(events), rng.choice("pqr")] for _ in range(5)]
+    language = {
+        "initial": ["p"],
+        "states": list("pqr"),
+        "marked": ["q"],
+        "events": events,
+        "transitions": rows,
+    }
+    return data | {"secret": [], "secret_language": language}
+
+
+def with_neutrals(data, seed):
+    public = sorted(set(data["states"]) - set(data["secret"]))
+    return data | {"non_secret": random.Random(seed).sample(public, max(0, len(public) - 1))}

@@ -1,39 +1,16 @@
 """The other ways to state a secret, against brute force."""
 
 import json
-import random
 
 import oracle
 import oracle_changes as brute
 import pytest
 from running import sbo
-from samples import EXAMPLES, small_model, some_k, some_menu
+from samples import EXAMPLES, small_model, some_k, some_menu, with_history, with_neutrals
 
 import sbo_sat
 from sbo_sat import Automaton, InputError
 from sbo_sat.render.text import describe
-
-
-def with_history(data, seed):
-    rng = random.Random(seed)
-    if seed % 2:
-        pairs = [[rng.choice(data["initial"]), rng.choice(data["states"])] for _ in range(2)]
-        return data | {"secret": [], "secret_pairs": pairs}
-    events = rng.sample(data["events"], rng.randint(1, 3))
-    rows = [[rng.choice("pqr"), rng.choice(events), rng.choice("pqr")] for _ in range(5)]
-    language = {
-        "initial": ["p"],
-        "states": list("pqr"),
-        "marked": ["q"],
-        "events": events,
-        "transitions": rows,
-    }
-    return data | {"secret": [], "secret_language": language}
-
-
-def with_neutrals(data, seed):
-    public = sorted(set(data["states"]) - set(data["secret"]))
-    return data | {"non_secret": random.Random(seed).sample(public, max(0, len(public) - 1))}
 
 
 def variants(notion, count, **shape):

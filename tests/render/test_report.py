@@ -76,7 +76,7 @@ def test_it_opens_with_the_finding_and_the_fix_and_states_its_question(tmp_path)
         "no-deadlock",
     )
     assert all(fact in page for fact in (*facts, sbo_sat.__version__, "sbo-sat report ", "'lift:*'"))
-    assert page.count("<svg") == 4
+    assert page.count("<svg") == 4 and "Checked. An independent checker" in page
     sbo(*arguments)
     assert html.unescape((tmp_path / "r.html").read_text(encoding="utf-8")) == page
 

@@ -1,0 +1,124 @@
+"""Sweeps seeded small models against both brute force and the checker.
+
+    python tests/sweep.py --seconds 600
+    python tests/sweep.py --verdicts 200000 --optima 20000
+
+It stops at the first disagreement, and prints the seed that shows it.
+"""
+
+import argparse
+import json
+import math
+import random
+import time
+from collections import Counter
+
+import oracle
+import oracle_changes as brute
+from samples import (
+    small_model,
+    some_k,
+    some_menu,
+    some_requirements,
+    with_history,
+    with_labels,
+    with_neutrals,
+)
+
+import sbo_sat
+from sbo_sat.certificates import checker
+from sbo_sat.certificates.prover import as_text, prove_answer, prove_verdict
+from sbo_sat.questions.enforce import solve_exactly
+from sbo_sat.questions.options import read_options
+from sbo_sat.support.budget import Budget
+
+
+def question(seed, **shape):
+    rng, notion = random.Random(seed), oracle.NOTIONS[seed % 10]
+    data = small_model(seed, costs=rng.random() < 0.5, **shape)
+    data = with_labels(data, seed) if rng.random() < 0.3 else data
+    if rng.random() < 0.15:
+        data = with_history(data, rng.randrange(1000))
+    elif rng.random() < 0.3 and notion in ("cso", "iso", "k-so", "inf-so"):
+        data = with_neutrals(data, seed)
+    return rng, data, notion, some_k(notion, seed)
+
+
+def verdict_case(seed):
+    """A certificate that the checker accepts and brute force agrees with."""
+    rng, data, notion, k = question(seed, states=7, transitions=16)
+    verdict = sbo_sat.verify(
+        sbo_sat.Automaton.from_dict(data), notion, k, search=rng.choice(["explicit", "pruned"])
+    )
+    assert verdict.opaque == oracle.opaque(data, notion, k)
+    certificate = json.loads(as_text(prove_verdict(verdict, Budget())))
+    checker.check(certificate)
+    return certificate
+
+
+def optimum_case(seed):
+    """As `verdict_case`. Nine in ten of its models leak."""
+    for attempt in range(100):
+        rng, data, notion, k = question(seed + attempt * 10**9, transitions=9)
+        if seed % 100 < 10 or not oracle.opaque(data, notion, k):
+            break
+    kind = rng.choice(
+        ["transitions", "transitions", "choices", "events", "hiding", "events,hiding", "menu", "menu"]
+    )
+    requirements = some_requirements(data, rng.randrange(16)) if rng.random() < 0.4 else {}
+    requirements["keep_secrets"] = bool(requirements.get("keep_secrets") and data["secret"])
+    if kind == "menu":
+        requirements |= {"no_new_observations": rng.random() < 0.25, "keep_behaviour": rng.random() < 0.2}
+        changes = some_menu(data, seed, hiding=not requirements["no_new_observations"])
+    else:
+        changes = [change for one in kind.split(",") for change in brute.offered(data, one)]
+    objective, method = rng.choice(["cost", "kept"]), rng.choice(["maxsat", "maxsat", "cpsat"])
+    options = ({"changes": changes} if kind == "menu" else {"by": kind}) | {
+        "search": rng.choice(["auto", "pruned"])
+    }
+    task, budget = read_options(
+        sbo_sat.Automaton.from_dict(data), notion, k, method, objective, options | requirements
+    )
+    result, loop = solve_exactly(task, budget)
+    solutions = brute.solutions(data, notion, k, changes, **requirements)
+    assert result.cost == min((brute.cost(data, one, objective) for one in solutions), default=None)
+    certificate = json.loads(as_text(prove_answer(task, result, loop, budget)[0]))
+    assert (certificate["claim"]["status"], certificate["claim"]["cost"]) == (
+        "optimal" if solutions else "infeasible",
+        result.cost,
+    )
+    checker.check(certificate)
+    return certificate
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--seconds", type=float, help="60 by default, unless counts are given")
+    parser.add_argument("--verdicts", type=int)
+    parser.add_argument("--optima", type=int)
+    parser.add_argument("--first-seed", type=int, default=0)
+    asked = parser.parse_args()
+    counted = asked.verdicts is not None or asked.optima is not None
+    wanted = {"verdicts": asked.verdicts, "optima": asked.optima}
+    wanted = {kind: count or 0 if counted else math.inf for kind, count in wanted.items()}
+    began, done, answers = time.monotonic(), Counter(), Counter()
+    seconds = asked.seconds or (math.inf if counted else 60)
+    while time.monotonic() < began + seconds and any(done[kind] < wanted[kind] for kind in wanted):
+        for kind, case in [("verdicts", verdict_case)] * 10 + [("optima", optimum_case)]:
+            if done[kind] < wanted[kind]:
+                seed = asked.first_seed + done[kind]
+                try:
+                    claim = case(seed)["claim"]
+                except Exception:
+                    print(f"FAILED: {case.__name__}({seed})")
+                    raise
+                answers[claim.get("status") or ("opaque" if claim["opaque"] else "not opaque")] += 1
+                done[kind] += 1
+    print(
+        f"All agree, in {time.monotonic() - began:.0f} s: "
+        + ", ".join(f"{n:,} {answer}" for answer, n in sorted(answers.items()))
+    )
+
+
+if __name__ == "__main__":
+    main()
