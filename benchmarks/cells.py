@@ -82,7 +82,7 @@ def read(path: Path) -> Cell:
 def load_and_verify(path: Path, notion: str, k: int | None) -> Cell:
     from sbo_sat.search.pruned import COMPILER
 
-    COMPILER.ready(Budget(), urgent=True)
+    COMPILER.wait(Budget())
     began = time.perf_counter()
     opaque = sbo_sat.verify(sbo_sat.load(path, format="json"), notion, k, memory_limit=8_000).opaque
     return Cell(_VERDICTS[opaque], opaque is not None, time.perf_counter() - began, _peak())

@@ -3,14 +3,17 @@
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property
+from itertools import repeat
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sbo_sat.components import Component, parts_of
 from sbo_sat.errors import InputError
+from sbo_sat.numbering import Numbering, as_rows, number
 from sbo_sat.support.display import Displayed
 from sbo_sat.support.graphs import reach
-from sbo_sat.support.names import as_list, as_name, as_names, is_whole, one_of, unknown
+from sbo_sat.support.names import as_list, as_names, one_of, unknown
+from sbo_sat.support.values import as_labels, as_pairs, checked_labels, is_cost
 
 FORMAT = 1
 STATE_LISTS = ("initial", "secret", "marked")
@@ -66,29 +69,40 @@ class Automaton(Displayed):
     components: tuple[Component, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
-        values: dict[str, Any] = {key: frozenset(as_names(getattr(self, key), key)) for key in _NAME_LISTS}
-        transitions = sorted(dict.fromkeys(as_transitions(self.transitions, "transitions")))
-        sources, events, targets = ([t[i] for t in transitions] for i in range(3))
-        known_states = values["states"].union(values["initial"], sources, targets)
-        known_events = values["events"].union(events)
+        values: dict[str, Any] = {
+            key: frozenset(as_names(getattr(self, key), key)) for key in (*STATE_LISTS, *EVENT_LISTS)
+        }
+        numbering = vars(self).pop("transitions")
+        if not isinstance(numbering, Numbering):
+            states = [*as_names(self.states, "states"), *values["initial"]]
+            numbering = number(numbering, states, as_names(self.events, "events"))
+        known_states, known_events = numbering.state_number, numbering.event_number
         if not values["initial"]:
             raise InputError("the model has no initial state")
         for keys, noun, known in ((STATE_LISTS, "state", known_states), (EVENT_LISTS, "event", known_events)):
             for key in keys:
-                if strays := values[key] - known:
-                    raise unknown(f"{key} {noun}", min(strays), sorted(known))
+                if strays := values[key].difference(known):
+                    raise unknown(f"{key} {noun}", min(strays), known)
         if not isinstance(self.name, str):
             raise InputError(f"name: expected a string, not {self.name!r:.60}")
         values.update(
-            transitions=tuple(transitions),
-            states=tuple(sorted(known_states)),
-            events=tuple(sorted(known_events)),
-            costs=MappingProxyType(_checked_costs(self.costs, transitions)),
-            labels=MappingProxyType(_checked_labels(self.labels, known_events)),
+            _numbering=numbering,
+            states=numbering.states,
+            events=numbering.events,
+            costs=MappingProxyType(_checked_costs(self.costs, numbering)),
+            labels=MappingProxyType(checked_labels(self.labels, known_events)),
             **_checked_secrets(self, values["secret"], known_states),
         )
-        for key, value in values.items():
-            object.__setattr__(self, key, value)
+        vars(self).update(values)
+
+    if not TYPE_CHECKING:  # or every misspelt attribute would pass for one
+
+        def __getattr__(self, name):
+            """`transitions` is spelt out on first use: the search works on numbers, and often never asks."""
+            if name != "transitions":
+                raise AttributeError(f"'Automaton' object has no attribute {name!r}")
+            vars(self)[name] = spelt_out(numbered(self), numbered(self).codes)
+            return vars(self)[name]
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Automaton":
@@ -99,7 +113,7 @@ class Automaton(Displayed):
         """The keys of the JSON model file."""
         data: dict[str, Any] = {"format": FORMAT} | ({"name": self.name} if self.name else {})
         data |= {key: sorted(getattr(self, key)) for key in _NAME_LISTS}
-        data["transitions"] = [list(t) for t in self.transitions]
+        data["transitions"] = list(map(list, numbered(self).rows(numbered(self).codes)))
         if self.costs:
             data["costs"] = [[*t, cost] for t, cost in self.costs.items()]
         if self.labels:
@@ -117,15 +131,16 @@ class Automaton(Displayed):
 
     def without(self, disabled: Iterable[Iterable[str]]) -> "Automaton":
         """The plant with these transitions removed. Every state and event stays."""
-        gone = set(as_transitions(disabled, "disabled"))
-        kept = tuple(t for t in self.transitions if t not in gone)
-        if len(kept) + len(gone) != len(self.transitions):
-            raise InputError(f"the model has no transition {min(gone.difference(self.transitions))}")
-        # What is left is still sorted and valid, and checking it again would cost seconds on a large plant.
+        gone, numbering = set(as_transitions(disabled, "disabled")), numbered(self)
+        places = {transition: numbering.place(transition) for transition in gone}
+        if missing := [transition for transition, place in places.items() if place is None]:
+            raise InputError(f"the model has no transition {min(missing)}")
+        # What is left is still valid, and checking it again would cost seconds on a large plant.
         smaller = object.__new__(Automaton)
-        costs = MappingProxyType({t: cost for t, cost in self.costs.items() if t not in gone})
         vars(smaller).update(
-            {f.name: getattr(self, f.name) for f in fields(self)}, transitions=kept, costs=costs
+            {f.name: getattr(self, f.name) for f in fields(self) if f.name != "transitions"},
+            _numbering=numbering.without([place for place in places.values() if place is not None]),
+            costs=MappingProxyType({t: cost for t, cost in self.costs.items() if t not in gone}),
         )
         return smaller
 
@@ -163,46 +178,53 @@ class Automaton(Displayed):
         return sum(map(self.cost, gone))
 
     def outgoing(self, state: str) -> tuple[Transition, ...]:
-        return self._outgoing.get(state, ())
+        """The transitions that leave a state, in order."""
+        if state not in self._outgoing:
+            numbering = numbered(self)
+            begin, end = (
+                numbering.span(numbering.state_number[state]) if state in numbering.state_number else (0, 0)
+            )
+            known = vars(self).get("transitions")
+            self._outgoing[state] = (
+                known[begin:end] if known else spelt_out(numbering, numbering.codes[begin:end])
+            )
+        return self._outgoing[state]
 
     @cached_property
     def reachable(self) -> frozenset[str]:
         """The states that some run gets to."""
-        return frozenset(reach(self.initial, lambda state: [t.target for t in self.outgoing(state)]))
+        return frozenset(numbered(self).reach(self.initial))
 
     @cached_property
     def _outgoing(self) -> dict[str, tuple[Transition, ...]]:
-        grouped: dict[str, list[Transition]] = {}
-        for transition in self.transitions:
-            grouped.setdefault(transition.source, []).append(transition)
-        return {state: tuple(transitions) for state, transitions in grouped.items()}
+        return {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Automaton.from_dict, (self.to_dict(),)
 
     def __repr__(self) -> str:
-        sizes = f"{len(self.states)} states, {len(self.secret)} secret, {len(self.transitions)} transitions"
+        sizes = (
+            f"{len(self.states)} states, {len(self.secret)} secret, {len(numbered(self).codes)} transitions"
+        )
         return f"<Automaton {self.name + ': ' if self.name else ''}{sizes}>"
 
 
+def numbered(model: Automaton) -> Numbering:
+    numbering: Numbering = vars(model)["_numbering"]
+    return numbering
+
+
+def spelt_out(numbering: Numbering, codes: Iterable[int]) -> tuple[Transition, ...]:
+    return tuple(_as_transitions(numbering.rows(codes)))
+
+
 def as_transitions(rows: Any, place: str) -> list[Transition]:
-    transitions = []
-    new = tuple.__new__  # twice as quick as Transition(...), which shows on large files
-    for number, row in enumerate(as_list(rows, place), 1):
-        if not isinstance(row, list | tuple):
-            row = _unpacked(row)
-        if not isinstance(row, list | tuple) or len(row) != 3:
-            raise InputError(f"{place}, row {number}: expected [source, event, target], not {row!r:.60}")
-        source, event, target = row
-        if not (type(source) is type(event) is type(target) is str and source and event and target):
-            row = [as_name(value, f"{place}, row {number}") for value in row]
-        transitions.append(row if type(row) is Transition else new(Transition, row))
-    return transitions
+    return list(_as_transitions(as_rows(rows, place)))
 
 
-def _unpacked(row: Any) -> Any:
-    """A row of a NumPy array as a list."""
-    return row.tolist() if hasattr(row, "tolist") else row
+def _as_transitions(rows: Iterable[Iterable[str]]) -> Iterable[Transition]:
+    make: Any = tuple.__new__  # twice as quick as Transition(...), which shows on large plants
+    return map(make, repeat(Transition), rows)
 
 
 def fields_from_dict(data: Mapping[str, Any]) -> dict[str, Any]:
@@ -218,48 +240,39 @@ def fields_from_dict(data: Mapping[str, Any]) -> dict[str, Any]:
         if key not in data:
             raise InputError(f"the required key {key!r} is missing")
     costs: dict[Transition, Any] = {}
-    for number, row in enumerate(as_list(data.get("costs", ()), "costs"), 1):
-        place, row = f"costs, row {number}", _unpacked(row)
+    for count, row in enumerate(as_list(data.get("costs", ()), "costs"), 1):
+        place, row = f"costs, row {count}", row.tolist() if hasattr(row, "tolist") else row
         if not isinstance(row, list | tuple) or len(row) != 4:
             raise InputError(f"{place}: expected [source, event, target, cost], not {row!r:.60}")
         transition = Transition(*as_names(row[:3], place))
         if costs.setdefault(transition, row[3]) != row[3]:
             raise InputError(f"{place}: {transition} already has the cost {costs[transition]}")
     values: dict[str, Any] = {key: as_names(data.get(key, ()), key) for key in _NAME_LISTS}
-    values["transitions"] = transitions = as_transitions(data["transitions"], "transitions")
+    numbering = number(data["transitions"], [*values["states"], *values["initial"]], values["events"])
+    values |= {"transitions": numbering, "states": numbering.states, "events": numbering.events}
     for key, opposite in COMPLEMENTS.items():
         if key in data:
             if opposite in data:
                 raise InputError(f"give {key!r} or {opposite!r}, not both")
-            events = dict.fromkeys([*values["events"], *(t.event for t in transitions)])
+            events = numbering.event_number
             named = {one_of(f"{key} event", name, events) for name in as_names(data[key], key)}
             values[opposite] = [event for event in events if event not in named]
     components = tuple(map(Component.from_dict, as_list(data.get("components", ()), "components")))
-    if components:
-        for state in dict.fromkeys(
-            [*values["states"], *values["initial"], *(t[end] for t in transitions for end in (0, 2))]
-        ):
-            parts_of(components, state)  # checks its name
-    values["labels"] = _as_labels(data.get("labels", {}))
+    for state in numbering.states if components else ():
+        parts_of(components, state)  # checks its name
+    values["labels"] = as_labels(data.get("labels", {}))
     if data.get("non_secret") is not None:
         values["non_secret"] = as_names(data["non_secret"], "non_secret")
     if (language := data.get("secret_language")) is not None:
         if isinstance(language, Mapping) and "secret_language" in language:
             raise InputError("secret_language: a language has no secret language of its own")
         values["secret_language"] = Automaton.from_dict(language)
-    values["secret_pairs"] = _as_pairs(data.get("secret_pairs", ()))
+    values["secret_pairs"] = as_pairs(data.get("secret_pairs", ()))
     return values | {"costs": costs, "name": data.get("name", ""), "components": components}
 
 
-def _as_pairs(rows: object) -> list[tuple[str, str]]:
-    pairs = [as_names(row, "secret_pairs") for row in as_list(rows, "secret_pairs")]
-    if any(len(pair) != 2 for pair in pairs):
-        raise InputError("secret_pairs: a pair is [initial, final]")
-    return [(first, second) for first, second in pairs]
-
-
 def _checked_secrets(model: Automaton, secret: frozenset[str], states: Collection[str]) -> dict[str, Any]:
-    pairs = sorted(set(_as_pairs(model.secret_pairs)))
+    pairs = sorted(set(as_pairs(model.secret_pairs)))
     for state in (state for pair in pairs for state in pair):
         one_of("state of a secret pair", state, states)
     covering = None
@@ -276,37 +289,15 @@ def _checked_secrets(model: Automaton, secret: frozenset[str], states: Collectio
     return {"non_secret": covering, "secret_pairs": tuple(pairs)}
 
 
-def _as_labels(labels: object) -> dict[str, str]:
-    if not isinstance(labels, Mapping):
-        raise InputError(f"labels: expected a mapping from events to labels, not {labels!r:.60}")
-    return {
-        as_name(event, "labels"): as_name(label, f"the label of {event!r}") for event, label in labels.items()
-    }
-
-
-def _checked_labels(labels: object, events: Collection[str]) -> dict[str, str]:
-    named = _as_labels(labels)
-    for event in named:
-        one_of("labelled event", event, events)
-    return {event: named[event] for event in sorted(named) if named[event] != event}
-
-
-def _checked_costs(costs: Mapping[Transition, int], transitions: list[Transition]) -> dict[Transition, int]:
+def _checked_costs(costs: Mapping[Transition, int], numbering: Numbering) -> dict[Transition, int]:
     if not isinstance(costs, Mapping):
         raise InputError("costs: expected a mapping from transitions to positive integers")
-    known = set(transitions) if costs else set()
     checked = dict(zip(as_transitions(list(costs), "costs"), costs.values(), strict=True))
     for transition, cost in checked.items():
-        if transition not in known:
+        if numbering.place(transition) is None:
             raise InputError(f"costs: the model has no transition {transition}")
-        if not _is_cost(cost):
+        if not is_cost(cost):
             raise InputError(f"costs: the cost of {transition} must be a positive integer, not {cost!r:.20}")
     return {
         transition: int(checked[transition]) for transition in sorted(checked) if checked[transition] != 1
     }
-
-
-def _is_cost(value: object) -> bool:
-    if isinstance(value, float):  # as a spreadsheet or a data frame gives it
-        return 1 <= value < 2**53 and value.is_integer()
-    return is_whole(value) and value >= 1

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, Protocol, TypeVar
 
-from sbo_sat.automaton import Automaton, Transition
+from sbo_sat.automaton import Automaton, Transition, numbered
 from sbo_sat.changes import Change, changed
 from sbo_sat.errors import Interrupted, LimitError
 from sbo_sat.notions import SECRET, Notion
@@ -126,7 +126,9 @@ class Size(NamedTuple):
 
     @classmethod
     def of(cls, model: Automaton) -> "Size":
-        return cls(len(model.reachable), sum(len(model.outgoing(state)) for state in model.reachable))
+        numbering = numbered(model)
+        spans = (numbering.span(numbering.state_number[state]) for state in model.reachable)
+        return cls(len(model.reachable), sum(end - begin for begin, end in spans))
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ class Vocabulary:
     ) -> None:
         self._states, self._events = dict.fromkeys(states), events
         self._top, self._components = components, list(walk(components))
+        self._by_part: dict[int, dict[str, list[str]]] = {}
 
     def state_groups(self, what: str, patterns: object, *, bare: bool = True) -> dict[str, frozenset[str]]:
         """Each name that the patterns mean, with its states.
@@ -27,7 +28,7 @@ class Vocabulary:
         if bare and len(self._components) > 1:
             patterns = [self._qualified(pattern) for pattern in patterns]
         qualified = self._parts if any(":" in str(pattern) for pattern in patterns) else {}
-        chosen = select(what, patterns, [*self._states, *unreached], qualified)
+        chosen = select(what, patterns, [*self._states, *unreached] if unreached else self._states, qualified)
         return {
             name: frozenset() if name in unreached else self._group(what, name) for name in sorted(chosen)
         }
@@ -77,7 +78,7 @@ class Vocabulary:
         if name in self._states:
             return frozenset([name])
         if name in self._parts:
-            return frozenset(self._having.get(self._parts[name], ()))
+            return frozenset(self._having(*self._parts[name]))
         return frozenset.intersection(*(self.states(what, [one.strip()]) for one in name.split("&")))
 
     @cached_property
@@ -89,10 +90,11 @@ class Vocabulary:
             for state in component.states
         }
 
-    @cached_property
-    def _having(self) -> dict[tuple[int, str], list[str]]:
-        having: dict[tuple[int, str], list[str]] = {}
-        for state in self._states:
-            for part in enumerate(parts_of(self._top, state)):
-                having.setdefault(part, []).append(state)
-        return having
+    def _having(self, component: int, part: str) -> list[str]:
+        if component not in self._by_part:
+            having = self._by_part.setdefault(component, {})
+            is_flat = len(self._top) == len(self._components)
+            for state in self._states:
+                parts = split(state, len(self._top)) if is_flat else parts_of(self._top, state)
+                having.setdefault(parts[component], []).append(state)
+        return self._by_part[component].get(part, [])

@@ -321,6 +321,19 @@ class Side:
         return grouped(((label, target), place) for place, label, targets in moves for target in targets)
 
 
+class Reversed(Side):
+    """The same runs, read from their end to their start. Two sets of words compare as their reverses do."""
+
+    def __init__(self, side: Side) -> None:
+        back = side.backward()
+        rows = grouped((target, (label, places)) for (label, target), places in back.items())
+        self.graph, self.moves, self.ends_at = side.graph, cache(lambda place: dict(rows[place])), side.starts
+        self.starts = set(filter(side.accepts, {*rows, *side.starts}))
+
+    def accepts(self, place: int) -> bool:
+        return place in self.ends_at
+
+
 class Obligation:
     """Opacity, or a requirement that is asked as opacity."""
 
@@ -386,7 +399,7 @@ class Obligation:
 
     def check_opaque(self, proof: Any, facts: Facts) -> None:
         """By induction, each run has an estimate that holds a simulator, or all of a triple's estimate."""
-        runs, covers = self.sides(facts)
+        runs, covers = (Reversed(side) if proof.get("backward") else side for side in self.sides(facts))
         into = grouped((target, place) for (_, target), places in runs.backward().items() for place in places)
         ends = filter(runs.accepts, {*into, *runs.starts})
         live = closure(ends, lambda place: into[place])  # from other places no run needs a cover
@@ -411,7 +424,7 @@ class Obligation:
                 not runs.accepts(place) or any(map(covers.accepts, estimate)), "the invariant holds a leak"
             )
             for label, targets in runs.moves(place).items():
-                later = delay + (place % 3 == AFTER and label is not SILENT)
+                later = delay + (place % 3 == AFTER and label not in (SILENT, MARK))
                 closed = all(holds(target, step(estimate, label), later) for target in targets)
                 require(closed, f"the invariant is not closed at the state {self.graph.nodes[place // 3][0]}")
 

@@ -10,7 +10,7 @@ from sbo_sat.certificates import checker
 from sbo_sat.errors import CheckError
 from sbo_sat.notions import NOTIONS, Question
 from sbo_sat.search.plant import Plant
-from sbo_sat.search.pruned import Search
+from sbo_sat.search.race import settle
 from sbo_sat.support.budget import Budget
 
 _PHASES = {
@@ -24,10 +24,10 @@ _BYTES_A_PLACE = 60  # in the checker, for each member of an estimate or of a se
 def prove_opaque(obligation: checker.Obligation, facts: checker.Facts, budget: Budget) -> dict[str, Any]:
     """The search runs on the checker's own graph, so that the two number their places alike."""
     model, notion = _as_model(obligation, facts), NOTIONS[obligation.notion]
-    invariant = Search(Plant(model), Question(notion, obligation.k), budget).invariant()
-    if invariant is None:
+    leak, search = settle(Plant(model), Question(notion, obligation.k), budget)
+    if leak:
         raise CheckError("a plant was said to be opaque, but it leaks")
-    size = len(model.states)
+    invariant, size = search.invariant(), len(model.states)
     leak_place, cover_place = (
         np.concatenate([3 * np.arange(size) + phase for phase in _PHASES[len(side.layers)]])
         for side in (notion.leak, notion.cover)
@@ -35,6 +35,7 @@ def prove_opaque(obligation: checker.Obligation, facts: checker.Facts, budget: B
     members = sum(map(len, invariant.estimates)) + sum(map(len, invariant.simulators.values()))
     budget.check_memory(members * _BYTES_A_PLACE)
     return {
+        "backward": search.is_backward,
         "estimates": [_written(cover_place[places]) for places in invariant.estimates],
         "invariant": [
             [int(leak_place[place]), estimate, delay] for place, estimate, delay in invariant.nodes

@@ -27,20 +27,10 @@ def main() -> None:
     except KeyboardInterrupt:
         sys.exit(130)
     except SystemExit as end:
-        if end.code == 3 and any(thread.daemon for thread in threading.enumerate()):
-            _leave(
-                end
-            )  # a reader that ran out of time may hold standard input, which the interpreter would trip over
-        # Freeing large tables, or a compiler still at work, would outlast a time limit or a Ctrl-C.
-        if "sbo_sat.search.compiler" in sys.modules and "multiprocessing.resource_tracker" not in sys.modules:
-            from sbo_sat.search.compiler import COMPILING
-
-            with suppress(OSError):
-                if any(thread.name == COMPILING for thread in threading.enumerate()):
-                    print(
-                        "note: compiling did not finish; a run with no time limit waits for it",
-                        file=sys.stderr,
-                    )
+        # Freeing large tables would outlast a time limit, and work that was left behind may hold standard
+        # input.
+        is_heavy = "numpy" in sys.modules or any(thread.daemon for thread in threading.enumerate())
+        if is_heavy and "multiprocessing.resource_tracker" not in sys.modules:
             _leave(end)
         raise
 

@@ -9,7 +9,7 @@ from typing import Annotated, TypeVar, cast
 
 from click import get_current_context
 
-from sbo_sat.automaton import Automaton
+from sbo_sat.automaton import Automaton, numbered
 from sbo_sat.cli.app import Argument, Option
 from sbo_sat.cli.terminal import Terminal
 from sbo_sat.compositions.histories import unfold_histories
@@ -95,7 +95,7 @@ class Source:
                 raise InputError(f"{', '.join(self.models)}: no secret state; give --secret or --secret-from")
             unfolding = unfold_histories(model, Budget())
             plain = unfolding.model if unfolding else model
-            if plain.secret.isdisjoint(plain.reachable):
+            if plain.secret.isdisjoint(numbered(plain).reach(plain.initial)):
                 terminal.tell("warning: no secret state is reachable, so every notion holds trivially")
             return model
 

@@ -50,7 +50,7 @@ class ExplicitSearch(Search):
             set() if lengths is None else set(np.flatnonzero(lengths[: len(plant.source)] > 0.5).tolist())
         )
         self.exhausted = False
-        while leak := first_leak(model, self._question, self._budget, set(plant.named(self._blocked))):
+        while leak := first_leak(model, self._question, self.budget, set(plant.named(self._blocked))):
             yield plant.as_run(leak)
         self.exhausted = True
 

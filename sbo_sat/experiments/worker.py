@@ -38,7 +38,7 @@ def execute(run: Run) -> Finished:
         )
         row |= _measures(model, source.knobs if isinstance(source, Generated) else {})
         task = Task(model, ask(run.notion, run.k), run.method, run.objective)
-        warm_up(task, Budget())
+        warm_up(task, Budget(), compiled=True)
         began = time.perf_counter()
         result = run_task(task, Budget(**run.limits), explained=False)
         delivered(result)  # Ctrl-C ends the study, and must not leave a row

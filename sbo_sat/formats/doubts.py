@@ -1,5 +1,6 @@
 """Warnings about a plant that was read as its files say, but is unlikely to be the one meant."""
 
+import re
 import unicodedata
 
 from sbo_sat.formats.draft import Draft, warn
@@ -22,6 +23,9 @@ def warn_of_look_alikes(whole: Draft, parts: list[Draft]) -> None:
     for noun, origin, names in [("events", parts[0].origin, whole.events)] + [
         ("states", part.origin, part.states) for part in parts
     ]:
+        text = "\0".join(names)  # in one piece, a million names are cleared in a moment
+        if text.isascii() and not re.search(r"[A-Z\s\x1c-\x1f]|\.(?:\0|\Z)", text):
+            continue
         first: dict[str, str] = {}
         pairs = [
             f"{seen!a} and {name!a}"

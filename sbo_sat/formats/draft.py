@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from sbo_sat.automaton import Automaton, Transition
+from sbo_sat.automaton import Automaton, Transition, spelt_out
 from sbo_sat.components import Component
 from sbo_sat.errors import InputError, ModelWarning
+from sbo_sat.numbering import Numbering
 
 MOST_STATES = 10_000_000  # that a header or a range may promise
 MOST_DEPTH = 100  # of nested sections or elements
@@ -22,6 +23,7 @@ class Draft:
     states: list[str] = field(default_factory=list)
     events: list[str] = field(default_factory=list)
     transitions: list[Transition] = field(default_factory=list)
+    numbering: Numbering | None = None  # if it is given, it stands for `transitions`
     initial: list[str] = field(default_factory=list)
     secret: list[str] = field(default_factory=list)
     marked: list[str] = field(default_factory=list)
@@ -56,6 +58,11 @@ class Draft:
         for flag, names in ((initial, self.initial), (marked, self.marked), (forbidden, self.forbidden)):
             if flag:
                 names.append(name)
+
+    def spell_out(self) -> None:
+        """List the transitions by name, as a component of a product needs them."""
+        if self.numbering:
+            self.transitions, self.numbering = list(spelt_out(self.numbering, self.numbering.codes)), None
 
     def complete(self) -> None:
         """List every state and event once, also those that only a transition names."""

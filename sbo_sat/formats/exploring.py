@@ -1,8 +1,9 @@
 """Walks a synchronous product state by state, with any guards and actions of its components."""
 
 import itertools
+from array import array
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sbo_sat.errors import InputError
 from sbo_sat.formats.draft import Draft
@@ -13,27 +14,46 @@ Parts = tuple[str, ...]
 _NO_EFFECT = [Effect()]
 
 
+_WIDE_STATES, _WIDE_LEVEL = 3_000, 50  # a product with so many states, and so many waiting, is worth NumPy
+
+
 class Explored(NamedTuple):
-    states: list[Parts]  # the initial ones first
-    transitions: list[tuple[int, str, int]]
+    """States are numbered as found, the initial ones first. The last three are columns of transitions."""
+
+    parts: list[Sequence[str]]  # for each component, its part of each state
+    source: Any
+    event: Any
+    target: Any
 
 
 def explore(
-    components: Sequence[Draft], starts: list[Parts], check_size: Callable[[int, int], None]
+    components: Sequence[Draft],
+    events: list[str],
+    starts: list[Parts],
+    check_size: Callable[[int, int], None],
 ) -> Explored:
-    moves = _Moves(components)
+    moves, event_number = _Moves(components), {event: number for number, event in enumerate(events)}
     states, numbers = list(starts), {parts: number for number, parts in enumerate(starts)}
-    transitions = []
+    sources, fired, targets = array("i"), array("i"), array("i")
+    may_switch = True
     for source, parts in enumerate(states):
-        for event, following in dict.fromkeys(moves.leaving(parts)):
+        for event, following in moves.leaving(parts):
             if numbers.setdefault(following, len(states)) == len(states):
                 states.append(following)
-            transitions.append((source, event, numbers[following]))
-        check_size(len(states), len(transitions))
-    for number, component in enumerate(components):
+            sources.append(source)
+            fired.append(event_number[event])
+            targets.append(numbers[following])
+            check_size(len(states), len(sources))
+        if may_switch and len(states) > _WIDE_STATES and len(states) - source > _WIDE_LEVEL:
+            from sbo_sat.formats import levels
+
+            if may_switch := levels.fits(components):
+                return Explored(*levels.explore_by_levels(components, events, starts, check_size))
+    columns: list[Sequence[str]] = list(zip(*states, strict=True))
+    for component, column in zip(components, columns, strict=True):
         if isinstance(component, Variable):
-            component.admit([component.value(parts[number]) for parts in states])
-    return Explored(states, transitions)
+            component.admit(list(map(component.value, dict.fromkeys(column))))
+    return Explored(columns, sources, fired, targets)
 
 
 class _Moves:

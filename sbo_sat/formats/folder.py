@@ -99,6 +99,7 @@ def _compose_to(pieces: list[Automaton], enforced: Automaton, parts: Parts) -> b
         whole = Product(drafts, len(enforced.states), ()).finished()
     except InputError:
         return False
+    whole.spell_out()
     ours = Parts(whole.components)
     composed = {(*ours.of(source), event, *ours.of(target)) for source, event, target in whole.transitions}
     kept = (t for state in enforced.reachable for t in enforced.outgoing(state))

@@ -9,6 +9,7 @@ from sbo_sat.errors import InputError
 from sbo_sat.formats.draft import Draft, first_repeat
 from sbo_sat.support.names import one_of
 
+_LARGE = 8_000_000  # characters
 _SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
 
 
@@ -32,15 +33,23 @@ def parse(text: str) -> Any:
     return data
 
 
+def _parsed_in_pieces(text: str) -> dict[str, Any] | None:
+    if len(text) < _LARGE or _SURROGATE.search(text):
+        return None
+    from sbo_sat.formats.json_pieces import parse_in_pieces
+
+    return parse_in_pieces(text, json.JSONDecoder(object_pairs_hook=_without_repeats))
+
+
 def read(text: str, origin: str) -> list[Draft]:
-    component = Draft(**fields_from_dict(parse(text)))
+    fields = fields_from_dict(_parsed_in_pieces(text) or parse(text))
+    numbering = fields.pop("transitions")
+    component = Draft(numbering=numbering, **fields)
     # The lists are checked here, since a flag or a product could replace them and hide a typo.
-    component.complete()
-    for keys, noun, names in (
-        (STATE_LISTS, "state", component.states),
-        (EVENT_LISTS, "event", component.events),
+    for keys, noun, known in (
+        (STATE_LISTS, "state", numbering.state_number),
+        (EVENT_LISTS, "event", numbering.event_number),
     ):
-        known = dict.fromkeys(names)
         for key in keys:
             for name in getattr(component, key):
                 one_of(f"{key} {noun}", name, known)

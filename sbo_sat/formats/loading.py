@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from sbo_sat.automaton import COMPLEMENTS, EVENT_LISTS, SECRET_KEYS, STATE_LISTS, Automaton
 from sbo_sat.errors import InputError, ModelWarning
@@ -77,6 +77,8 @@ def read_plant(paths: Iterable[Paths], options: Mapping[str, Any]) -> Loaded:
         title = parts[0].name if len(parts) == 1 else ""
         origin = ", ".join(dict.fromkeys(part.origin for part in parts))
         with blaming(origin):
+            for part in parts if len(parts) > 1 else ():
+                part.spell_out()
             parts = choose(parts, options.get("components"))
             _refuse_unread(parts, given)
             whole = _composed(parts, given, options)
@@ -91,7 +93,6 @@ def read_plant(paths: Iterable[Paths], options: Mapping[str, Any]) -> Loaded:
             fields = (
                 "states",
                 "events",
-                "transitions",
                 "costs",
                 "labels",
                 "components",
@@ -99,7 +100,14 @@ def read_plant(paths: Iterable[Paths], options: Mapping[str, Any]) -> Loaded:
                 *EVENT_LISTS,
                 *SECRET_KEYS,
             )
-            return Loaded(Automaton(name=title, **{key: getattr(whole, key) for key in fields}), has_secrets)
+            return Loaded(
+                Automaton(
+                    name=title,
+                    transitions=cast(Any, whole.numbering or whole.transitions),
+                    **{key: getattr(whole, key) for key in fields},
+                ),
+                has_secrets,
+            )
 
 
 def _given_lists(options: Mapping[str, Any]) -> dict[str, Any]:

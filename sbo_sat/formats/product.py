@@ -9,9 +9,10 @@ from sbo_sat.components import spelt
 from sbo_sat.errors import InputError
 from sbo_sat.formats.draft import Draft
 from sbo_sat.formats.exploring import explore
+from sbo_sat.numbering import Columns, number
 from sbo_sat.support.names import in_natural_order
 
-MAX_STATES = 200_000
+MAX_STATES = 1_200_000
 _TRANSITIONS_A_STATE = 25  # on average, before a product counts as too large
 
 
@@ -37,19 +38,22 @@ class Product:
                 )
         starts = [in_natural_order(set(component.initial)) for component in components]
         self._check(count := math.prod(map(len, starts)), 0)
-        self._parts, transitions = explore(components, list(itertools.product(*starts)), self._check)
-        spellings = [{state: spelt(state) for state in component.states} for component in components]
-        whole.states = names = ["|".join(map(dict.__getitem__, spellings, parts)) for parts in self._parts]
-        whole.initial = names[:count]
-        whole.transitions = [
-            Transition(names[source], event, names[target]) for source, event, target in transitions
+        self._parts, *columns = explore(
+            components, whole.events, list(itertools.product(*starts)), self._check
+        )
+        spellings = [
+            column if all(spelt(state) == state for state in component.states) else list(map(spelt, column))
+            for component, column in zip(components, self._parts, strict=True)
         ]
-        for number, component in enumerate(components):
-            for source, event, target in transitions if component.costs else ():
-                own = Transition(self._parts[source][number], event, self._parts[target][number])
-                transition = Transition(names[source], event, names[target])
-                if component.costs.get(own, 1) > whole.costs.get(transition, 1):
-                    whole.costs[transition] = component.costs[own]
+        whole.states = names = list(map("|".join, zip(*spellings, strict=True)))
+        whole.initial = names[:count]
+        whole.numbering = number(Columns(names, whole.events, *columns), whole.initial, whole.events)
+        for component, own in zip(components, self._parts, strict=True):
+            for source, event, target in zip(*columns, strict=True) if component.costs else ():
+                cost = component.costs.get(Transition(own[source], whole.events[event], own[target]), 1)
+                transition = Transition(names[source], whole.events[event], names[target])
+                if cost > whole.costs.get(transition, 1):
+                    whole.costs[transition] = cost
 
     def finished(self) -> Draft:
         """The product, with the secrets and marks that its components have by now."""
@@ -63,10 +67,10 @@ class Product:
         if len(set(languages)) > 1:
             raise InputError("several components have a secret language, and a plant can have only one")
         whole.secret_language = languages[0] if languages else None
-        for number, component in enumerate(components):
+        for place, component in enumerate(components):
             for pair in component.secret_pairs:
                 starts, ends = (
-                    self._having(any, [[x] * (n == number) for n in range(len(components))]) for x in pair
+                    self._having(any, [[x] * (n == place) for n in range(len(components))]) for x in pair
                 )
                 whole.secret_pairs += itertools.product(sorted(set(starts).intersection(whole.initial)), ends)
         whole.components = tuple(component.as_component(alone=False) for component in components)
@@ -74,9 +78,15 @@ class Product:
 
     def _having(self, how_many: Callable[..., bool], chosen: Sequence[Collection[str]]) -> list[str]:
         """The product states of which `any` or `all` parts are among those chosen in their component."""
-        sets = list(map(set, chosen))
-        pairs = zip(self._parts, self._whole.states, strict=True)
-        return [name for parts, name in pairs if how_many(map(set.__contains__, sets, parts))]
+        neutral = [one.states if how_many is all else () for one in self.components]  # these have no say
+        columns = [
+            map(set(some).__contains__, column)
+            for some, usual, column in zip(chosen, neutral, self._parts, strict=True)
+            if set(some) != set(usual)
+        ]
+        if not columns:
+            return list(self._whole.states) if how_many is all else []
+        return list(itertools.compress(self._whole.states, map(how_many, zip(*columns, strict=True))))
 
     def _check(self, states: int, transitions: int) -> None:
         if states > self._max_states or transitions > _TRANSITIONS_A_STATE * max(self._max_states, 1000):

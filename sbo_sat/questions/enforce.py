@@ -144,19 +144,23 @@ class _Reserve:
             self.chosen = chosen if problem.reaches_enough(chosen) else None
 
 
-def warm_up(task: Task, budget: Budget) -> None:
-    """Do the imports and the compilation that a method needs, so that timing it is fair."""
-    from sbo_sat.search import pruned
-
+def warm_up(task: Task, budget: Budget, *, compiled: bool = False) -> None:
+    """Do the imports that a method needs, and for a large plant maybe the compiling, so that timing it is
+    fair.
+    """
     large = len(task.model.transitions) > tuning.LARGE_PLANT
-    pruned.COMPILER.ready(budget, urgent=large)
-    if task.method != "greedy":
-        from sbo_sat.solvers import walk
+    uses_cpsat = task.method == "cpsat" or (task.method == "auto" and large)
+    back_ends = ["solvers.cpsat", "solvers.relaxation"] if uses_cpsat else ["solvers.maxsat"]
+    for module in ["exact.ties", *([] if task.method == "greedy" else back_ends)]:
+        import_module(f"sbo_sat.{module}")
+    if compiled and large:
+        wait_for_compilers(budget)
 
-        walk.COMPILER.ready(budget, urgent=large)
-        uses_cpsat = task.method == "cpsat" or (task.method == "auto" and large)
-        for module in [
-            "exact.ties",
-            *(["solvers.cpsat", "solvers.relaxation"] if uses_cpsat else ["solvers.maxsat"]),
-        ]:
-            import_module(f"sbo_sat.{module}")
+
+def wait_for_compilers(budget: Budget) -> bool:
+    from sbo_sat.search import first_look, pruned
+    from sbo_sat.solvers import walk
+
+    return all(
+        one.wait(budget) for one in (pruned.COMPILER, pruned.BLOCKERS, walk.COMPILER, first_look.COMPILER)
+    )

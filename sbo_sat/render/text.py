@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from sbo_sat.automaton import Automaton
+from sbo_sat.automaton import Automaton, numbered
 from sbo_sat.notions import NOTIONS, label
 from sbo_sat.render.blocks import Block, Line, Paragraph, Table
 from sbo_sat.render.claims import tell_certified
@@ -42,7 +42,7 @@ def summary(model: Automaton) -> str:
     sizes = f"{counted(len(model.states), 'state')} ({len(model.secret):,} secret)"
     flags = f"{len(model.unobservable):,} hidden, {len(model.uncontrollable):,} uncontrollable"
     events = f"{counted(len(model.events), 'event')} ({flags})"
-    return f"{sizes}, {counted(len(model.transitions), 'transition')}, {events}"
+    return f"{sizes}, {counted(len(numbered(model).codes), 'transition')}, {events}"
 
 
 def _verdict(verdict: Verdict, everything: bool) -> Iterator[Block]:

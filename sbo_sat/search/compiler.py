@@ -1,54 +1,73 @@
-"""Runs the kernels as plain Python until compiling them is worth it, and compiled from then on.
+"""Runs the kernels as plain Python until their own work has shown that compiled code would pay.
 
-Numba is imported, and compiles, in a thread: the caller keeps its time limit and Ctrl-C meanwhile.
+Compiled code is then loaded from Numba's cache. If it is not there, a process of its own compiles it
+while the plain code goes on. That process outlives a short job, so the cache is filled all the same,
+and nobody waits for it. Plain and compiled code give the same results, so the switch changes no answer.
 """
 
+import gc
+import importlib
 import logging
+import os
+import subprocess
+import sys
+import tempfile
 import threading
 import time
 from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from types import FunctionType
 from typing import Any
 
 import numpy as np
 
-from sbo_sat.search.tuning import PLAIN_SECONDS
+from sbo_sat.search import tuning
 from sbo_sat.support.budget import Budget
 
-COMPILING = "sbo-sat compiler"  # the name that the loading thread takes if the cache does not serve
 _LOG = logging.getLogger("sbo_sat")
 Array = Any  # a NumPy array when compiled, and a memoryview of it when not
 Kernel = Callable[..., Any]
 Samples = Mapping[Kernel, tuple[object, ...]]
 
 
+class _NotCached(BaseException):
+    """Ends a compilation as it begins. Numba passes on only what is no ordinary exception."""
+
+
 class Compiler:
     """A group of kernels. Their helpers are the functions in the same file that start with `_`."""
 
+    _any_loaded = False  # then Numba is imported, and loading another group costs next to nothing
+
     def __init__(
-        self, title: str, samples: Callable[[], Samples], allocating: Collection[Kernel] = ()
+        self, title: str, address: str, samples: Callable[[], Samples], allocating: Collection[Kernel] = ()
     ) -> None:
-        """`samples` gives arguments of the right types; only `allocating` kernels may make lists."""
-        self._title, self._samples, self._allocating = title, samples, allocating
+        """`address` is this object's `module:name`, and `samples` gives arguments of the right types.
+
+        Only `allocating` kernels may make lists.
+        """
+        self._title, self._address, self._samples, self._allocating = title, address, samples, allocating
         self._compiled: dict[Kernel, Kernel] = {}
-        self._loader: threading.Thread | None = None
-        self._starting = threading.Lock()
+        self._process: subprocess.Popen[bytes] | None = None
+        self._given_up = False
+        self._deciding = threading.Lock()
         self._plain_seconds = 0.0
 
-    def ready(self, budget: Budget, *, urgent: bool) -> bool:
-        """Whether to run compiled. Waits for the compiler once it is wanted, but not past a deadline."""
-        if not self._compiled and (urgent or self._plain_seconds > PLAIN_SECONDS):
-            with self._starting:
-                first = self._loader is None
-                if self._loader is None:
-                    self._loader = threading.Thread(target=self._load, name="sbo-sat loader")
-                    self._loader.start()
-            # Under a time limit, most of the time goes to the plain search instead of to waiting.
-            patience = budget.remaining / 3 if first or budget.remaining > 60 else 0
-            until = time.monotonic() + patience
-            while self._loader.is_alive() and time.monotonic() < until:
-                budget.check(f"loading the compiled {self._title}")
-                self._loader.join(0.02)
+    def ready(self, budget: Budget, expected: float = 0) -> bool:
+        """Whether to run compiled. `expected` is the plain seconds of a call that cannot be split."""
+        is_due = Compiler._any_loaded or self._plain_seconds + expected > tuning.SECONDS_TO_IMPORT
+        if is_due and not self._compiled and not self._given_up:
+            with self._deciding:
+                if not self._compiled and (self._process is None or self._process.poll() is not None):
+                    self._load_or_compile(budget)
+                    Compiler._any_loaded |= bool(self._compiled)
+        return bool(self._compiled)
+
+    def wait(self, budget: Budget) -> bool:
+        """Get the compiled code whatever it takes, so that what follows can be timed."""
+        while not self.ready(budget, float("inf")) and not self._given_up:
+            budget.check(f"compiling the {self._title}")
+            time.sleep(0.05)
         return bool(self._compiled)
 
     def run(self, function: Kernel, compiled: bool, *arguments: Any) -> Any:
@@ -59,11 +78,114 @@ class Compiler:
         self._plain_seconds += time.monotonic() - began
         return result
 
-    def _load(self) -> None:
+    def build(self, *, from_cache: bool) -> dict[Kernel, Kernel]:
+        """Raises `_NotCached` if that is where the code must come from, and it is not there."""
+        import numba
+        from numba.core import event
+
+        class Refusing(event.Listener):  # type: ignore[misc]
+            def on_start(self, _: object) -> None:
+                if from_cache and threading.get_ident() == thread:
+                    raise _NotCached
+
+            def on_end(self, _: object) -> None:
+                pass
+
+        samples, thread, compiled = self._samples(), threading.get_ident(), {}
+        _register_helpers(samples)
+        with event.install_listener("numba:compile", Refusing()):
+            for function, arguments in samples.items():
+                options = {} if function in self._allocating else _UNCOUNTED
+                signatures = [tuple(map(numba.typeof, arguments))]
+                compiled[function] = numba.njit(
+                    signatures, cache=True, nogil=True, no_cfunc_wrapper=True, **options
+                )(function)
+        return compiled
+
+    def _load_or_compile(self, budget: Budget) -> None:
         try:
-            self._compiled = _compile(self._title, self._samples(), self._allocating)
-        except Exception as error:  # plain Python gives the same answers
-            _LOG.warning("the %s could not be compiled and will be slow: %s", self._title, error)
+            if budget.remaining < tuning.SECONDS_TO_IMPORT * 2 and "numba" not in sys.modules:
+                self._process = self._process or self._start()  # no time to load it, but a later job may have
+                return
+            import numba
+
+            if numba.config.DISABLE_JIT:  # the kernels would get NumPy's integers, which overflow
+                self._given_up = True
+                return
+            try:
+                self._compiled = self.build(from_cache=True)
+            except (RuntimeError, OSError):  # no folder for the cache can be written, so use a passing one
+                self._folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+                numba.config.CACHE_DIR = os.environ["NUMBA_CACHE_DIR"] = self._folder.name
+                self._compiled = self.build(from_cache=True)
+        except _NotCached:
+            if self._process is not None:
+                self._give_up(f"the compiler ended with status {self._process.returncode}")
+                return
+            _LOG.info(
+                "compiling the %s in the background, once; until that is done it runs slowly", self._title
+            )
+            self._process = self._start()
+        except Exception as error:
+            self._give_up(str(error))
+
+    def _start(self) -> "subprocess.Popen[bytes] | None":
+        # Detached, so that neither the end of this job nor its Ctrl-C ends it.
+        apart: dict[str, Any] = {"start_new_session": True}
+        if sys.platform == "win32":
+            apart = {"creationflags": subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP}
+        script = f"from {__name__} import fill_cache; fill_cache({self._address!r})"
+        environment = (
+            os.environ
+            | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+            | tuning.NUMBA_SETTINGS
+        )
+        apart |= dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+        try:
+            return subprocess.Popen(
+                [sys.executable, "-P", "-c", script],
+                env=environment,
+                cwd=tempfile.gettempdir(),
+                **apart,
+            )
+        except OSError as error:
+            self._give_up(str(error))
+            return None
+
+    def _give_up(self, cause: str) -> None:
+        self._given_up = True
+        _LOG.warning("the %s could not be compiled and will be slow: %s", self._title, cause)
+
+
+def fill_cache(address: str) -> None:
+    """The job of the compiling process.
+
+    They take turns, so that they use one core and no work is done twice.
+    """
+    from filelock import FileLock
+
+    gc.disable()  # the process is short, so looking for cycles is wasted time
+    module, _, name = address.partition(":")
+    lock = FileLock(os.path.join(tempfile.gettempdir(), "sbo-sat-compiler.lock"))
+    with suppress(OSError, NotImplementedError):  # with no lock the work is merely done twice
+        lock.acquire(timeout=tuning.MOST_LOCK_SECONDS)
+    getattr(importlib.import_module(module), name).build(from_cache=False)
+
+
+# A kernel that allocates nothing need not count references to its arrays at every inner call.
+_UNCOUNTED = {"_nrt": False, "error_model": "numpy", "no_rewrites": True}
+_REGISTERED: set[FunctionType] = set()
+
+
+def _register_helpers(samples: Samples) -> None:
+    from numba.extending import register_jitable
+
+    nearby = (helper for function in samples for helper in function.__globals__.values())
+    for helper in {
+        f for f in nearby if isinstance(f, FunctionType) and f.__name__.startswith("_")
+    } - _REGISTERED:
+        _REGISTERED.add(helper)
+        register_jitable(no_cfunc_wrapper=True, **_UNCOUNTED)(helper)
 
 
 def _viewed(argument: Any) -> Any:
@@ -71,39 +193,3 @@ def _viewed(argument: Any) -> Any:
     if isinstance(argument, tuple):
         return type(argument)(*map(_viewed, argument))
     return argument.data if isinstance(argument, np.ndarray) else argument
-
-
-def _compile(title: str, samples: Samples, allocating: Collection[Kernel]) -> dict[Kernel, Kernel]:
-    import numba
-    from numba.core import event
-    from numba.extending import register_jitable
-
-    if numba.config.DISABLE_JIT:  # the kernels would get NumPy's integers, which overflow
-        return {}
-
-    class Announcer(event.Listener):  # type: ignore[misc]
-        said = False
-
-        def on_start(self, _: object) -> None:
-            if not self.said:
-                self.said, threading.current_thread().name = True, COMPILING
-                _LOG.info("compiling the %s; this takes some seconds, once, and is then cached", title)
-
-        def on_end(self, _: object) -> None:
-            pass
-
-    # A kernel that allocates nothing need not count references to its arrays at every inner call.
-    uncounted = {"_nrt": False}
-    nearby = (helper for function in samples for helper in function.__globals__.values())
-    for helper in {f for f in nearby if isinstance(f, FunctionType) and f.__name__.startswith("_")}:
-        register_jitable(forceinline=True, **uncounted)(helper)
-    compiled = {}
-    with event.install_listener("numba:compile", Announcer()):
-        for function, arguments in samples.items():
-            options = {"nogil": True} | ({} if function in allocating else uncounted)
-            signature = tuple(map(numba.typeof, arguments))
-            try:
-                compiled[function] = numba.njit([signature], cache=True, **options)(function)
-            except (RuntimeError, OSError):  # no folder for the cache can be written
-                compiled[function] = numba.njit([signature], **options)(function)
-    return compiled

@@ -1,14 +1,15 @@
-"""Chooses between the explicit composition and the pruned search, to find one leak or none."""
+"""Finds one leak or none, by the cheapest search that will do: explicit, a first look, or pruned."""
 
 from collections.abc import Collection
+from contextlib import suppress
 
-from sbo_sat.automaton import Automaton, Transition
+from sbo_sat.automaton import Automaton, Transition, numbered
 from sbo_sat.compositions.generic import first_leak
 from sbo_sat.compositions.histories import unfold_histories
 from sbo_sat.errors import LimitError
 from sbo_sat.notions import Question
 from sbo_sat.results import Leak
-from sbo_sat.search.tuning import SMALL_COMPOSITION, SMALL_PLANT
+from sbo_sat.search import tuning
 from sbo_sat.support.budget import Budget
 
 SEARCHES = ("auto", "explicit", "pruned")
@@ -31,16 +32,17 @@ def find_leak(
         return leak and unfolding.projected(leak)
     if search == "explicit":
         return first_leak(model, question, budget, avoid)
-    if search == "auto" and len(model.transitions) <= SMALL_PLANT:
-        try:
-            return first_leak(model, question, budget.narrowed(max_nodes=SMALL_COMPOSITION), avoid)
-        except LimitError:
-            budget.check()
+    if search == "auto" and len(numbered(model).codes) <= tuning.SMALL_PLANT:
+        with suppress(LimitError):
+            return first_leak(model, question, budget.narrowed(max_nodes=tuning.QUICK_COMPOSITION), avoid)
+    from sbo_sat.search.first_look import first_look
     from sbo_sat.search.plant import Plant
-    from sbo_sat.search.pruned import Search
+    from sbo_sat.search.race import settle
 
     budget.check()
     plant = Plant(model)
-    lengths = plant.lengths(plant.transition_number[t] for t in avoid)
-    run = next(Search(plant, question, budget).leaks(lengths=lengths), None)
+    run = first_look(plant, question, budget) if search == "auto" and not avoid else None
+    if run is None:
+        lengths = plant.lengths(plant.transition_number[t] for t in avoid) if avoid else None
+        run, _ = settle(plant, question, budget, lengths)
     return run and plant.as_leak(run, question.notion)

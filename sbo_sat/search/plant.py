@@ -2,13 +2,13 @@
 
 from collections.abc import Collection, Iterable
 from functools import cached_property
-from operator import itemgetter
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sbo_sat.automaton import Automaton, Transition
+from sbo_sat.automaton import Automaton, Transition, numbered, spelt_out
 from sbo_sat.notions import Notion
 from sbo_sat.results import Leak
 from sbo_sat.support.graphs import reach
@@ -27,29 +27,47 @@ class Plant:
 
     def __init__(self, model: Automaton) -> None:
         self.model = model
-        self.state_number = {name: number for number, name in enumerate(model.states)}
-        event_number = {name: number for number, name in enumerate(model.events)}
-        self.source, self.event, self.target = (
-            np.fromiter(map(numbers.__getitem__, map(itemgetter(column), model.transitions)), np.int32)
-            for column, numbers in enumerate((self.state_number, event_number, self.state_number))
+        self._numbering = numbering = numbered(model)
+        self.state_number, event_number = numbering.state_number, numbering.event_number
+        codes, size, kinds = (
+            np.frombuffer(numbering.codes, np.int64),
+            len(model.states),
+            max(1, len(model.events)),
         )
-        self.initial = _flags(self.state_number, model.initial)
+        pairs = codes // size
+        self.target = (codes - pairs * size).astype(np.int32)
+        self.source = (pairs // kinds).astype(np.int32)
+        self.event = (pairs - self.source * np.int64(kinds)).astype(np.int32)
+        self.starts = np.array(self.numbered(model.initial), np.int32)
         self.secret = _flags(self.state_number, model.secret)
-        self.standing = self.secret.astype(np.intp)  # as `Automaton.standing`
+        self.standing = self.secret.astype(np.int8)  # as `Automaton.standing`
         if model.non_secret is not None:
             self.standing[~self.secret & ~_flags(self.state_number, model.non_secret)] = 2
-        self.event_number = event_number
-        names = [model.labels.get(event, event) for event in model.events]
-        self.label_number = {name: number for number, name in enumerate(dict.fromkeys(names))}
-        self.label = np.array([self.label_number[name] for name in names], np.int32)[self.event]
+        self.event_number = self.label_number = event_number
+        self.label = self.event
+        if model.labels:
+            names = [model.labels.get(event, event) for event in model.events]
+            self.label_number = {name: number for number, name in enumerate(dict.fromkeys(names))}
+            self.label = np.array([self.label_number[name] for name in names], np.int32)[self.event]
         self.silent = self.having(model.unobservable)
+
+    @cached_property
+    def initial(self) -> NDArray[np.bool_]:
+        return _flags(self.state_number, self.model.initial)
+
+    @cached_property
+    def first(self) -> NDArray[np.int64]:
+        """The transitions of state x are those from first[x] up to first[x + 1]."""
+        first = np.zeros(len(self.secret) + 1, np.int64)
+        np.cumsum(np.bincount(self.source, minlength=len(self.secret)), out=first[1:])
+        return first
 
     def label_of(self, event: str) -> int:
         return self.label_number[self.model.labels.get(event, event)]
 
     def having(self, events: Iterable[str]) -> NDArray[np.bool_]:
         """For each transition, whether its event is one of these."""
-        return _flags(self.event_number, events)[self.event]
+        return _flags(self.event_number, events).take(self.event)
 
     # Loops in Python are several times quicker over lists than over arrays.
     @cached_property
@@ -62,11 +80,13 @@ class Plant:
 
     @cached_property
     def costs(self) -> list[int]:
-        return [self.model.cost(transition) for transition in self.model.transitions]
+        return (
+            list(map(self.model.cost, self.model.transitions)) if self.model.costs else [1] * len(self.source)
+        )
 
     @cached_property
     def leaving(self) -> list[list[int]]:
-        return self._grouped(self.sources)
+        return [list(range(begin, end)) for begin, end in pairwise(self.first.tolist())]
 
     @cached_property
     def entering(self) -> list[list[int]]:
@@ -74,7 +94,7 @@ class Plant:
 
     @cached_property
     def transition_number(self) -> dict[Transition, int]:
-        return {transition: number for number, transition in enumerate(self.model.transitions)}
+        return dict(zip(self.model.transitions, range(len(self.source)), strict=True))
 
     def reachable(self, absent: Collection[int] = ()) -> list[int]:
         leaving, targets = self.leaving, self.targets
@@ -99,13 +119,13 @@ class Plant:
         return lengths
 
     def numbered(self, states: Iterable[str]) -> list[int]:
-        return sorted(self.state_number[state] for state in states)
+        return sorted(map(self.state_number.__getitem__, states))
 
     def named(self, transitions: Iterable[int]) -> tuple[Transition, ...]:
         return tuple(self.model.transitions[t] for t in sorted(transitions))
 
     def as_leak(self, run: Run, notion: Notion) -> Leak:
-        steps = [self.model.transitions[t] for t in run.transitions]
+        steps = spelt_out(self._numbering, (self._numbering.codes[t] for t in run.transitions))
         return Leak.of(self.model, notion, self.model.states[run.start], steps, run.marker)
 
     def as_run(self, leak: Leak) -> Run:
@@ -121,5 +141,5 @@ class Plant:
 
 def _flags(numbers: dict[str, int], names: Iterable[str]) -> NDArray[np.bool_]:
     flags = np.zeros(len(numbers), np.bool_)
-    flags[[numbers[name] for name in names]] = True
+    flags[np.fromiter(map(numbers.__getitem__, names), np.intp)] = True
     return flags

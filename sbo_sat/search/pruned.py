@@ -2,23 +2,37 @@
 
 import math
 from collections.abc import Collection, Iterable, Iterator
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sbo_sat.errors import LimitError
+from sbo_sat.errors import CheckError, LimitError
 from sbo_sat.notions import ALL, Question
 from sbo_sat.search import kernel, relations, tuning
 from sbo_sat.search.blockers import COVERED, TOO_LARGE, find_blockers
-from sbo_sat.search.compiler import Compiler, Kernel
+from sbo_sat.search.compiler import Compiler
 from sbo_sat.search.invariant import Invariant, read_invariant
 from sbo_sat.search.kernel import FAR, UNIT, Guide, Tables
 from sbo_sat.search.plant import Plant, Run
-from sbo_sat.search.sides import FIRST_LABEL, START, VIA, Graph, layered, restarted, reverse, word_of
+from sbo_sat.search.sides import (
+    FIRST_LABEL,
+    LABEL,
+    SILENT,
+    START,
+    TARGET,
+    VIA,
+    Graph,
+    layered,
+    restarted,
+    restricted,
+    reverse,
+    turned,
+    word_of,
+)
 from sbo_sat.search.tables import (
     MOST_ROWS,
     NO_SIMULATORS,
+    blocker_arguments,
     forget_estimates,
     forget_nodes,
     grown,
@@ -30,7 +44,10 @@ from sbo_sat.support.budget import Budget
 
 Lengths = NDArray[np.float64]
 Reasons = NDArray[np.int32]
-COMPILER = Compiler("search", sample_arguments, allocating=[find_blockers])
+COMPILER = Compiler("search", f"{__name__}:COMPILER", sample_arguments)
+BLOCKERS = Compiler(
+    "search for blockers", f"{__name__}:BLOCKERS", blocker_arguments, allocating=[find_blockers]
+)
 
 
 class TooManyCovers(LimitError):
@@ -46,7 +63,8 @@ class Search:
     def __init__(self, plant: Plant, question: Question, budget: Budget, compiled: bool = True) -> None:
         self._notion = notion = question.notion
         self.exhausted, self.work, self.effort = False, 0, math.inf
-        self._plant, self._budget, self._may_compile = plant, budget, compiled
+        self._plant, self.budget, self._may_compile = plant, budget, compiled
+        self.is_backward, self._simulate_at = False, math.inf
         self._tables: Tables
         self._start_labels: int | None = None
         self._hidden, self._silent = frozenset[str](), plant.silent
@@ -56,7 +74,7 @@ class Search:
         slots = plant.start_slot(size)
         self._covering = np.zeros(slots, np.bool_)
         self._covering[self._cover.edges[:, VIA]] = True
-        self._scratch = np.empty(max(places, slots), np.int32)
+        self._scratch = np.empty(max(places, len(self._cover.accepts), slots), np.int32)
         self._secret_places = np.append(np.tile(plant.secret, len(notion.leak.layers)), True)
         if notion.cover.layers[-1][:2] == (ALL, ALL):  # this cover may go through secrets
             self._secret_places[-1 - size : -1] = False
@@ -95,24 +113,31 @@ class Search:
         length then weighs as much as `length_weight` places of an estimate in choosing the next node.
         The search gives up at `self.effort` units of work, which may change between leaks.
         """
-        self.exhausted, self.effort = False, effort
+        self.begin(absent, lengths, length_weight)
+        self.effort = effort
+        return self.resume()
+
+    def begin(
+        self, absent: Collection[int] = (), lengths: Lengths | None = None, length_weight: int = 0
+    ) -> None:
+        self.exhausted = False
         self._prepare(absent, lengths)
         self._guide.settings[kernel.LENGTH_WEIGHT] = length_weight
         self._guide.settings[kernel.SECRET_WEIGHT] = length_weight * UNIT // tuning.STEPS_A_UNIT
         # Simulation is quadratic, so it waits until the search has itself cost about as much.
-        simulate_at: float = tuning.PLAIN_QUOTA + len(self._leak.edges) * len(self._cover.accepts)
-        simulate_at = simulate_at if relations.fits(self._leak, self._cover, self._budget) else math.inf
-        yield from self._advance(simulate_at)
+        cost = tuning.PLAIN_QUOTA + tuning.SIMULATION_SHARE * self.edges * len(self._cover.accepts)
+        self._simulate_at = cost if relations.fits(self._leak, self._cover, self.budget) else math.inf
 
-    def _advance(self, simulate_at: float) -> Iterator[Run]:
+    def resume(self) -> Iterator[Run]:
+        """Go on until the work done reaches `effort`."""
         while self.work < self.effort:
-            self._budget.check("searching for leaks")
-            if self.work >= simulate_at:
-                simulate_at = math.inf
+            self.budget.check("searching for leaks")
+            if self.work >= self._simulate_at:
+                self._simulate_at = math.inf
                 self._simulate()
             compiled = self._compiled()
             quota = tuning.COMPILED_QUOTA if compiled else tuning.PLAIN_QUOTA
-            until = math.ceil(min(self.effort, simulate_at, self.work + quota))
+            until = math.ceil(min(self.effort, self._simulate_at, self.work + quota))
             outcome = COMPILER.run(
                 kernel.advance, compiled, self._leak, self._cover, self._guide, self._tables, until
             )
@@ -120,25 +145,61 @@ class Search:
             if outcome == kernel.FOUND:
                 yield self._run_to(int(self._tables.used[kernel.LEAK]))
             elif outcome == kernel.CRAMPED:
-                self._tables = grown(self._tables, self._budget)
+                self._tables = grown(self._tables, self.budget)
             elif outcome == kernel.EXHAUSTED:
                 self.exhausted = True
                 return
 
-    def invariant(self) -> Invariant | None:
-        """Why the plant is opaque, in a form that can be checked without searching; None if it leaks."""
+    @property
+    def edges(self) -> int:
+        return len(self._leak.edges)
+
+    def trim(self) -> None:
+        """Drop the cover places that can be of no use, so that estimates are small and more of them compare.
+
+        A cover matters only where a leak could end, so its last label must be one that can end a leak.
+        """
+        leak, cover = self._leak, self._cover
+        into = leak.edges[
+            self._leading_to(restricted(leak, leak.edges[:, LABEL] == SILENT), leak.accepts)[
+                leak.edges[:, TARGET]
+            ]
+        ]
+        last = np.isin(cover.edges[:, LABEL], into[:, LABEL]) & (cover.edges[:, LABEL] != SILENT)
+        entered = np.zeros_like(cover.accepts)
+        entered[cover.edges[last, TARGET]] = True
+        accepts = cover.accepts & self._leading_to(
+            reverse(restricted(cover, cover.edges[:, LABEL] == SILENT)), entered
+        )
+        useful = self._leading_to(cover, accepts)
+        self._set_sides(leak, restricted(cover, useful[cover.edges[:, TARGET]])._replace(accepts=accepts))
+
+    def turn_round(self) -> None:
+        """Search from now on from the ends of runs to their starts.
+
+        That is the same inclusion, of reversed words.
+        """
+        self.trim()
+        sides = []
+        for graph in (self._leak, self._cover):
+            root = np.arange(len(graph.accepts)) == len(graph.accepts) - 1
+            sides.append(turned(graph, self._leading_to(reverse(graph), root), len(self._plant.source)))
+        self._set_sides(*sides)
+        self.is_backward, self._secret_places[:] = True, True
+
+    def invariant(self) -> Invariant:
+        """Why an exhausted search found no leak, in a form that can be checked without searching."""
+        simulators = self._guide.simulators
         # Where the marker must follow an observation, a run covers itself but does not simulate itself.
-        if any(layer.after_silent != layer.after_observed for layer in self._notion.cover.layers):
-            self._secret_places[:] = True
-        if next(self.leaks(), None):
-            return None
-        if (
-            simulators := self._guide.simulators
-        ) is not NO_SIMULATORS:  # with them from the start, fewer nodes do
-            self._prepare((), None)
-            self._guide = self._guide._replace(simulators=simulators)
-            if next(self._advance(math.inf), None):
-                return None
+        drifts = any(layer.after_silent != layer.after_observed for layer in self._notion.cover.layers)
+        if drifts or simulators is not NO_SIMULATORS:  # with the simulators from the start, fewer nodes do
+            self._secret_places |= drifts
+            self.begin()
+            self.effort = math.inf
+            if simulators is not NO_SIMULATORS:
+                self._guide, self._simulate_at = self._guide._replace(simulators=simulators), math.inf
+            if next(self.resume(), None):
+                raise CheckError("a search found a leak where it had found none")
         return read_invariant(self._tables, self._guide, self._cover)
 
     def block(self, slots: Iterable[int]) -> None:
@@ -163,7 +224,7 @@ class Search:
         Each state starts with its *widest estimate*, the union of every estimate that it can have. The
         length of starting at state x is in the slot `Plant.start_slot(x)`. False if that would be too large.
         """
-        if not relations.fits(self._leak, self._cover, self._budget):
+        if not relations.fits(self._leak, self._cover, self.budget):
             return False
         self._prepare((), None)
         root = np.arange(len(self._cover.accepts)) == len(self._cover.accepts) - 1
@@ -194,14 +255,24 @@ class Search:
         if erased:
             is_erased[[FIRST_LABEL + label for label in erased]] = True
             word = word[~is_erased[word]]
-        most_points = min(tuning.MOST_POINTS, self._budget.memory_limit * 1_000_000 // tuning.POINT_BYTES)
-        count: int = self._call(find_blockers, self._cover, word, reasons, is_erased, room, most_points)
+        most_points = min(tuning.MOST_POINTS, self.budget.memory_limit * 1_000_000 // tuning.POINT_BYTES)
+        self.budget.check()
+        count: int = BLOCKERS.run(
+            find_blockers,
+            self._may_compile and BLOCKERS.ready(self.budget),
+            self._cover,
+            word,
+            reasons,
+            is_erased,
+            room,
+            most_points,
+        )
         if count == TOO_LARGE:
             raise TooManyCovers("the covers of a leak are too many to follow")
         return count
 
     def _set_sides(self, leak: Graph, cover: Graph) -> None:
-        self._budget.check("preparing the search")
+        self.budget.check("preparing the search")
         self._leak, self._cover, self._backward = leak, cover, reverse(leak)
         self._tables = new_tables(leak, cover)
 
@@ -209,7 +280,7 @@ class Search:
         self._guide = guide = self._guide._replace(simulators=NO_SIMULATORS)
         gone = np.zeros(len(self._covering), np.bool_)
         gone[list(absent)] = True
-        if size_of(self._tables) > self._budget.memory_limit * 1_000_000 // tuning.MEMORY_PARTS:
+        if size_of(self._tables) > self.budget.memory_limit * 1_000_000 // tuning.MEMORY_PARTS:
             self._tables = new_tables(self._leak, self._cover)
         elif not np.array_equal(gone & self._covering, guide.absent):
             forget_estimates(self._tables, self._cover)
@@ -221,7 +292,7 @@ class Search:
             (guide.to_secret, self._secret_places),
         ):
             distance[:] = np.where(goals, 0, FAR)
-            self._call(kernel.measure, self._backward, guide.length, distance, self._scratch)
+            self._measure(self._backward, distance)
         forget_nodes(self._tables)
         self.work = 0
 
@@ -247,23 +318,38 @@ class Search:
             batch = 1 + quota // (4 * len(cover.edges) + 1)
             for first in range(0, len(places), batch):
                 some = places[first : first + batch]
-                self._call(kernel.propagate, leak, cover, self._guide, self._tables, sets, some, meet)
+                self.budget.check()
+                COMPILER.run(
+                    kernel.propagate,
+                    self._compiled(),
+                    leak,
+                    cover,
+                    self._guide,
+                    self._tables,
+                    sets,
+                    some,
+                    meet,
+                )
 
-    def _compiled(self) -> bool:
-        return self._may_compile and COMPILER.ready(
-            self._budget, urgent=len(self._plant.source) > tuning.LARGE_PLANT
-        )
+    def _leading_to(self, graph: Graph, goals: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        distance = np.where(goals, 0, FAR).astype(np.int32)
+        self._measure(reverse(graph), distance)
+        return distance < FAR
 
-    def _call(self, function: Kernel, *arguments: object) -> Any:
-        self._budget.check()
-        return COMPILER.run(function, self._compiled(), *arguments)
+    def _measure(self, backward: Graph, distance: NDArray[np.int32]) -> None:
+        self.budget.check()
+        compiled = self._compiled(len(backward.edges) * tuning.SECONDS_AN_EDGE)
+        COMPILER.run(kernel.measure, compiled, backward, self._guide.length, distance, self._scratch)
+
+    def _compiled(self, expected: float = 0) -> bool:
+        return self._may_compile and COMPILER.ready(self.budget, expected)
 
     def _run_to(self, node: int) -> Run:
-        nodes, steps = self._tables.nodes.data, []
+        nodes, steps, end = self._tables.nodes.data, [], node
         while nodes[node, kernel.PARENT]:
             steps.append(nodes[node, kernel.ENTERED_VIA])
             node = nodes[node, kernel.PARENT]
-        steps.reverse()
+        steps, start = (steps, end) if self.is_backward else (steps[::-1], node)
         no_transition = len(self._plant.source)
         marker = steps.index(no_transition) if no_transition in steps else None
-        return Run(nodes[node, kernel.PLACE], tuple(t for t in steps if t != no_transition), marker)
+        return Run(nodes[start, kernel.PLACE], tuple(t for t in steps if t != no_transition), marker)

@@ -55,6 +55,29 @@ def reverse(graph: Graph) -> Graph:
     return _graph(_rows(edges[:, TARGET], edges[:, LABEL], sources, edges[:, VIA]), graph.accepts)
 
 
+def restricted(graph: Graph, keep: NDArray[np.bool_]) -> Graph:
+    """The graph with only some of its edges."""
+    before = np.append(0, np.cumsum(keep)).astype(np.int32)
+    return Graph(before[graph.first], graph.edges[keep], graph.accepts)
+
+
+def turned(graph: Graph, reachable: NDArray[np.bool_], no_transition: int) -> Graph:
+    """The graph of the reversed words: it starts where this one accepts, and accepts where this one
+    starts.
+    """
+    root, edges = len(graph.accepts) - 1, graph.edges
+    sources = np.repeat(np.arange(root + 1), np.diff(graph.first))
+    accepts = np.zeros_like(graph.accepts)
+    accepts[edges[sources == root, TARGET]] = True
+    inner = _rows(edges[:, TARGET], edges[:, LABEL], sources, edges[:, VIA])[
+        reachable[sources] & (sources != root)
+    ]
+    return _graph(
+        np.concatenate([inner, _rows(root, START, np.flatnonzero(graph.accepts & reachable), no_transition)]),
+        accepts,
+    )
+
+
 def restarted(
     graph: Graph, labels: NDArray[np.integer], places: NDArray[np.integer], via: ArrayLike
 ) -> Graph:

@@ -96,5 +96,18 @@ def sample_arguments() -> Samples:
         kernel.advance: (graph, graph, guide, tables, 0),
         kernel.propagate: (graph, graph, guide, tables, NO_SIMULATORS, np.zeros(1, np.intp), True),
         kernel.measure: (graph, numbers, numbers, numbers),
-        find_blockers: (graph, numbers, numbers, flags, numbers, 0),
+    }
+
+
+def blocker_arguments() -> Samples:
+    numbers, flags = np.zeros(2, np.int32), np.zeros(1, np.bool_)
+    return {
+        find_blockers: (
+            Graph(numbers, np.zeros((1, 3), np.int32), flags),
+            numbers,
+            numbers,
+            flags,
+            numbers,
+            0,
+        )
     }

@@ -7,14 +7,28 @@ WORK_A_SECOND = 50_000_000  # roughly, when compiled
 
 # Up to these sizes the explicit composition is done before NumPy could be imported.
 SMALL_PLANT = 120  # transitions
-SMALL_COMPOSITION = 1_000  # nodes
+SMALL_COMPOSITION = 1_000  # nodes, where clauses are made from it
+QUICK_COMPOSITION = 120  # nodes, where it only gives a verdict
 
 # The work between two looks at the clock: some tens of milliseconds either way.
 COMPILED_QUOTA = 2_000_000
 PLAIN_QUOTA = 50_000
 
-LARGE_PLANT = 250  # transitions; from here on the compiled search is loaded at once
-PLAIN_SECONDS = 0.5  # what smaller plants may spend uncompiled: about the cost of loading it
+# The plain seconds that kernels may use in a process before compiled code is asked for:
+SECONDS_TO_IMPORT = 0.5  # about what importing Numba and loading the code takes
+SECONDS_AN_EDGE = 4e-7  # of one plain pass over a graph
+MOST_LOCK_SECONDS = 60  # that one compiling process waits for another
+NUMBA_SETTINGS = {"NUMBA_OPT": "2", "NUMBA_LOOP_VECTORIZE": "0"}  # the kernels have no loop to vectorise
+
+# Verifying. The first look may follow this many transitions.
+FIRST_LOOK_ROOM = 8_000
+FIRST_LOOK_ROOM_A_START = 40  # more, for each initial state
+MOST_FIRST_LOOK_ROOM = 150_000
+# Then the pruned search gets this much work, before it starts again in both directions.
+FORWARD_WORK = 20_000
+FORWARD_WORK_AN_EDGE = 100
+LONGEST_ROUND = 20_000_000  # of work, that the two directions do between two looks at each other
+SIMULATION_SHARE = 0.25  # of edges times places: the work after which simulation is worth computing
 
 MEMORY_PARTS = 8  # estimates kept between searches, and a relation, may each use one such part of the limit
 MOST_WIDEST_MEMBERS = 4_000_000  # of all the widest estimates together; past that, no endings are sought

@@ -4,7 +4,7 @@ It steers the search for leaks and gives lower bounds. A bound is recomputed fro
 integers, so no rounding error of the LP solver can make it wrong.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,8 +12,10 @@ from numpy.typing import NDArray
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
 from sbo_sat.solvers import Clauses
+from sbo_sat.solvers.table import ClauseTable
 
 _SCALE = 1 << 30
+_MOST_PASSES = 30  # of solving and adding broken clauses, in one call
 
 
 class Relaxed(NamedTuple):
@@ -29,26 +31,38 @@ class Relaxation:
         # These let each solve start from the last basis, which added rows leave dual feasible.
         self._lp.SetSolverSpecificParametersAsString("use_dual_simplex: true use_preprocessing: false")
         self._false: dict[int, Any] = {}  # 1 - v, only for the variables that some clause names
-        self._added = 0
+        self._table = ClauseTable()
+        self._rows: list[int] = []  # the clauses that are in the linear program
         self._stopped = False
 
     def solve(self, clauses: Clauses, variables: int) -> Relaxed | None:
-        """None if it was stopped, or found no optimum."""
-        for clause in clauses[self._added :]:
-            if self._stopped:
+        """None if it was stopped, or found no optimum.
+
+        A clause enters the linear program only once an answer breaks it. Most never do.
+        """
+        self._table.extend(clauses)
+        work, response = 0, linear_solver_pb2.MPSolutionResponse()
+        for _ in range(_MOST_PASSES):
+            if self._stopped or self._lp.Solve() != pywraplp.Solver.OPTIMAL:
                 return None
-            row = self._lp.Constraint(1 - sum(literal > 0 for literal in clause), self._lp.infinity())
-            for literal in clause:
-                row.SetCoefficient(self._column(abs(literal)), -1 if literal > 0 else 1)
-            self._added += 1
-        if self._lp.Solve() != pywraplp.Solver.OPTIMAL:
-            return None
-        response = linear_solver_pb2.MPSolutionResponse()
-        self._lp.FillSolutionResponseProto(response)
-        values = np.ones(variables + 1)
-        values[list(self._false)] -= np.clip(response.variable_value, 0, 1)
-        work = (self._lp.iterations() + 100) * (len(clauses) + len(self._false))
-        return Relaxed(self._proven_bound(clauses, list(response.dual_value)), values, work)
+            self._lp.FillSolutionResponseProto(response)
+            values = np.ones(variables + 1)
+            values[list(self._false)] -= np.clip(response.variable_value, 0, 1)
+            work += (self._lp.iterations() + 20) * (len(self._rows) + len(self._false)) + len(
+                self._table.literals
+            )
+            if not (broken := self._table.broken(values)):
+                break
+            for number in broken:
+                self._add_row(number, clauses[number])
+        rows = [clauses[number] for number in self._rows]
+        return Relaxed(self._proven_bound(rows, list(response.dual_value)), values, work)
+
+    def _add_row(self, number: int, clause: Sequence[int]) -> None:
+        self._rows.append(number)
+        row = self._lp.Constraint(1 - sum(literal > 0 for literal in clause), self._lp.infinity())
+        for literal in clause:
+            row.SetCoefficient(self._column(abs(literal)), -1 if literal > 0 else 1)
 
     def stop(self) -> None:
         self._stopped = True

@@ -11,6 +11,7 @@ import numpy as np
 from sbo_sat.errors import CheckError
 from sbo_sat.search.compiler import Array, Compiler, Samples
 from sbo_sat.solvers import Clauses
+from sbo_sat.solvers.table import ClauseTable
 from sbo_sat.support.budget import Budget
 
 _STEPS_A_CALL = 500
@@ -141,11 +142,9 @@ def _flip(state: State, variable: int) -> None:
 class Walker:
     """For formulas in which every variable has a weight and no clause is empty."""
 
-    def __init__(self, weights: Mapping[int, int], *, urgent: bool = False) -> None:
-        self._urgent = urgent
+    def __init__(self, weights: Mapping[int, int]) -> None:
         self._costs = np.array([0, *(weights[v] for v in range(1, len(weights) + 1))], np.int64)
-        self._literals, self._urgency = np.zeros(0, np.int64), np.zeros(0, np.int64)
-        self._first = np.zeros(1, np.int64)
+        self._table, self._urgency = ClauseTable(), np.zeros(0, np.int64)
         self._seed = 1
 
     def propose(
@@ -157,30 +156,26 @@ class Walker:
             if state.numbers[_TARGET] < floor:
                 break
             budget.check("improving the set")
-            COMPILER.run(
-                walk, COMPILER.ready(budget, urgent=self._urgent), state, min(_STEPS_A_CALL, steps - done)
-            )
+            COMPILER.run(walk, COMPILER.ready(budget), state, min(_STEPS_A_CALL, steps - done))
         self._seed = int(state.numbers[_SEED])
         return (
             None if state.numbers[_TARGET] == below - 1 else frozenset(np.flatnonzero(~state.best).tolist())
         )
 
     def _state(self, clauses: Clauses, start: Collection[int], below: int) -> State:
-        new = clauses[len(self._urgency) :]
-        self._literals = np.append(self._literals, np.array([lit for c in new for lit in c], np.int64))
-        self._first = np.append(
-            self._first, self._first[-1] + np.cumsum([len(c) for c in new], dtype=np.int64)
-        )
-        self._urgency = np.append(self._urgency, np.ones(len(new), np.int64))
-        size, count, variables = len(self._costs), len(clauses), np.abs(self._literals)
+        self._table.extend(clauses)
+        self._urgency = np.append(self._urgency, np.ones(len(clauses) - len(self._urgency), np.int64))
+        size, count, variables = len(self._costs), len(clauses), np.abs(self._table.literals)
         if variables.max(initial=0) >= size:  # compiled code checks no bounds
             raise CheckError("the local search was given a variable with no weight")
-        occurrences = np.arange(1, count + 1).repeat(np.diff(self._first)) * np.sign(self._literals)
+        occurrences = np.arange(1, count + 1).repeat(np.diff(self._table.first)) * np.sign(
+            self._table.literals
+        )
         true, false = np.ones(size, np.bool_), np.zeros(size, np.int64)
         true[list(start)], false[: len(start)] = False, sorted(start)
         return State(
-            self._first,
-            self._literals,
+            self._table.first,
+            self._table.literals,
             np.append(0, np.cumsum(np.bincount(variables, minlength=size))),
             occurrences[np.argsort(variables.astype(np.min_scalar_type(size)), kind="stable")],
             self._costs,
@@ -204,4 +199,4 @@ def samples() -> Samples:
     return {walk: (Walker({})._state([], (), 1), 0)}
 
 
-COMPILER = Compiler("local search", samples)
+COMPILER = Compiler("local search", f"{__name__}:COMPILER", samples)

@@ -57,7 +57,7 @@ class Budget:
         self.max_nodes = int(max_nodes)
         self.memory_limit = int(memory_limit)
         self._deadline = time.monotonic() + self.time_limit
-        self._listener = progress
+        self._listener, self._sharers = progress, 1
         self._progress = Progress("starting")
         self._reported = -math.inf
 
@@ -70,6 +70,12 @@ class Budget:
         part = copy(self)
         part._deadline = min(self._deadline, time.monotonic() + seconds)
         part.max_nodes = min(self.max_nodes, max_nodes or self.max_nodes)
+        return part
+
+    def halved(self) -> "Budget":
+        """For one of two searches that share the memory."""
+        part = copy(self)
+        part._sharers = 2 * self._sharers
         return part
 
     def silenced(self) -> "Budget":
@@ -115,7 +121,7 @@ class Budget:
             raise LimitError(f"the composition outgrew {self.max_nodes:,} nodes; raise --max-nodes")
 
     def check_memory(self, size: int) -> None:
-        if size > self.memory_limit * 1_000_000:
+        if size * self._sharers > self.memory_limit * 1_000_000:
             raise LimitError(f"the search outgrew {self.memory_limit:,} MB; raise --memory-limit")
 
 

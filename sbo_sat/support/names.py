@@ -68,6 +68,8 @@ def as_list(values: object, place: str) -> Iterable[object]:
 
 
 def as_names(values: object, place: str) -> list[str]:
+    if isinstance(values, list | tuple | frozenset) and set(map(type, values)) <= {str} and all(values):
+        return list(values)
     return [
         value if type(value) is str and value else as_name(value, place) for value in as_list(values, place)
     ]

@@ -33,7 +33,10 @@ def select(
 class _Selector:
     def __init__(self, what: str, known: Collection[str], qualified: Collection[str], strict: bool) -> None:
         self._what, self._strict = what, strict
-        self._known, self._qualified = dict.fromkeys(known), dict.fromkeys(qualified)
+        self._known, self._qualified = (
+            known if isinstance(known, dict) else dict.fromkeys(known),
+            dict.fromkeys(qualified),
+        )
 
     def meaning(self, text: str) -> list[str]:
         if text in self._known or text in self._qualified:

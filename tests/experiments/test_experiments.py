@@ -174,7 +174,7 @@ def test_ctrl_c_in_a_run_ends_the_study_and_leaves_no_row(study, tmp_path, monke
         raise KeyboardInterrupt
 
     monkeypatch.setattr("sbo_sat.support.budget.Budget.check", interrupt)
-    monkeypatch.setattr(worker, "warm_up", lambda *_: None)
+    monkeypatch.setattr(worker, "warm_up", lambda *_, **__: None)
     assert sbo("experiment", study, "-o", tmp_path / "out", "--workers", 1).exit_code == 130
     assert rows(tmp_path / "out") == []
 

@@ -55,5 +55,4 @@ class Walks:
 
     @cached_property
     def _walker(self) -> Walker:
-        large = len(self._refiner.problem.transitions) > tuning.LARGE_PLANT
-        return Walker(self._refiner.formula.weights, urgent=large)
+        return Walker(self._refiner.formula.weights)
