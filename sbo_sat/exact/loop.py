@@ -39,6 +39,7 @@ class ExactLoop:
         self.method = "cpsat" if method == "cpsat" or (self._may_switch and self._large) else "maxsat"
         self._heuristics = Heuristics(self.refiner, self.incumbent, budget)
         self._solver: Solver | None = None
+        self._has_stalled = False
         self._effort = self._last_effort = tuning.FIRST_EFFORT
 
     def solve(self, *, any_solution: bool = False, between: Callable[[], object] = lambda: None) -> bool:
@@ -102,10 +103,14 @@ class ExactLoop:
         solver = self._solver = self._solver or open_solver(self.method, self.formula.weights)
         clauses, best = list(self.formula.clauses), self.incumbent.best
         hint = best and self.refiner.assignment(best.chosen)
+        # Where minimising stalls, "is there any set up to this cost?" still lifts the bound.
+        most = None
+        if best and self._has_stalled:
+            most = self.incumbent.bound + int((best.cost - 1 - self.incumbent.bound) * tuning.PROBE_SHARE)
         outcomes = [Outcome("unfinished")]
         try:
             supervised(
-                lambda: outcomes.append(solver.minimize(clauses, self._effort, hint)),
+                lambda: outcomes.append(solver.minimize(clauses, self._effort, hint, most)),
                 solver.stop,
                 self._budget,
                 lambda: assisted and self._assist(self._last_effort),
@@ -129,6 +134,7 @@ class ExactLoop:
             self.incumbent.offer(chosen)
 
     def _try_harder(self) -> None:
+        self._has_stalled = True
         self._effort = self._last_effort = tuning.EFFORT_GROWTH * self._effort
         if self._may_switch and self.method == "maxsat":
             self.method, self._solver = "cpsat", None
@@ -137,6 +143,8 @@ class ExactLoop:
         """Let the heuristics work. True if this alone proved the incumbent best."""
         if () in self.formula:
             return False
+        # A solver's effort leaves out reading and presolving, which is most of a call on a large formula.
+        seconds += tuning.SECONDS_A_CLAUSE * len(self.formula.clauses) * self.problem.counts_loss
         work = max(seconds, tuning.LEAST_ASSIST_SECONDS) * WORK_A_SECOND
         self.refiner.patience = int(
             min(max(work * tuning.PATIENCE_SHARE, tuning.PATIENCE), tuning.MOST_PATIENCE)

@@ -14,13 +14,15 @@ LARGE_PLANT = 250  # from here on the heuristics start at once, and `auto` means
 # The schedule of the loop.
 PLAIN_ROUNDS = 30  # that a small plant gets before any heuristic starts
 FIRST_EFFORT = 0.2  # of the first call of a solver
+PROBE_SHARE = 0.2  # of the gap: how far above the bound a stalled solver is asked for any set at all
 EFFORT_GROWTH = 3  # after a call that did not finish
 FIRST_VERDICT_WORK = 2 * WORK_A_SECOND  # for the unchanged plant, which must not hold up a first valid set
 FIRST_SET_WORK = WORK_A_SECOND // 10
 OPENING_SECONDS = 0.6  # that the heuristics get before the first call of a solver
 LEAST_ASSIST_SECONDS = 0.02  # that they get beside a call, however quick the last one was
+SECONDS_A_CLAUSE = 4e-5  # that they get on top, for `kept`
 BOUND_SHARE = 0.5  # of the heuristics' work, for cutting planes; the rest is for better sets
-GREEDY_AFTER = 0.1  # the share of a time limit after which `kept` asks greedy for a set to fall back on
+GREEDY_AFTER = 0.1  # the share of a time limit after which `kept` asks greedy, if it has no set yet
 GREEDY_SHARE = 0.25  # the share of the limit that greedy may use
 
 # Finding leaks.
@@ -52,6 +54,19 @@ WALK_SHARE = 0.75  # of the work for better sets; dives get the rest
 WALK_FLIPS = 3_000  # in one walk, at most
 WALK_FLIPS_A_CLAUSE = 20  # fewer for a small formula
 WALK_STRETCHES = (1, 4, 16, 64)  # a walk that finds nothing is tried this many times as long
+
+# The backbone heuristic, for `kept`.
+BACKBONE_REACHES = (None, 1)  # steps before a leak's last secret at which it may be cut, in turn; None is any
+BACKBONE_ROUNDS = 40  # of proposing and checking, under one tree
+BACKBONE_DIVE_EVERY = 10  # rounds
+BACKBONE_DIVE_WORK = 20_000_000
+BACKBONE_FLIPS_A_CUT = 5  # on top of WALK_FLIPS
+BACKBONE_PATIENCE = 400_000
+BACKBONE_STEP_LENGTH = 0.02  # of a change with the price 1
+BACKBONE_CHEAP = 3  # a change is cheap up to this many times the price of a leak's cheapest
+BACKBONE_SECRET_DETOUR = 20  # steps that a way in the tree may be longer to avoid a secret state
+BACKBONE_CUT_DETOUR = 10**6  # and to avoid a cut
+WORK_A_TREE = 100  # for each transition
 
 # Among sets of least cost.
 TIE_SHARE = 0.3  # of the work that proved the cost, for finding a set of that cost which keeps more

@@ -123,14 +123,18 @@ class _Reserve:
 
     def __init__(self, loop: "ExactLoop", budget: Budget) -> None:
         self.chosen: frozenset[int] | None = None
-        self._problem, self._budget = loop.problem, budget
+        self._problem, self._incumbent, self._budget = loop.problem, loop.incumbent, budget
         task = loop.problem.task
         self._wanted = task.objective == "kept" and task.mechanism.by == DEFAULT_KINDS
         self._wanted &= len(loop.problem.obligations) == 1
 
     def consider(self) -> None:
         problem, limit = self._problem, self._budget.time_limit
-        if not self._wanted or self._budget.remaining >= (1 - tuning.GREEDY_AFTER) * limit:
+        if (
+            not self._wanted
+            or self._incumbent.best
+            or self._budget.remaining >= (1 - tuning.GREEDY_AFTER) * limit
+        ):
             return
         self._wanted, share = False, self._budget.narrowed(seconds=limit * tuning.GREEDY_SHARE).silenced()
         result = greedy(problem.model, problem.task.question, "kept", share)

@@ -12,9 +12,9 @@ EXACT_IN_FLOATS = 1 << 50  # OR-Tools reports costs as doubles
 
 
 class Outcome(NamedTuple):
-    """`unfinished` is a stop or a spent effort, and proves nothing beyond its `bound`."""
+    """`unfinished` is a stop or a spent effort, and proves nothing beyond its `bound`. Nor does `above`."""
 
-    status: Literal["optimal", "infeasible", "unfinished"]
+    status: Literal["optimal", "infeasible", "above", "unfinished"]
     bound: int = 0
     true: frozenset[int] | None = None  # the true variables of the best assignment found
     effort: float = 0.0
@@ -23,8 +23,13 @@ class Outcome(NamedTuple):
 class Solver(Protocol):
     """Minimises the weight of the false variables, over a list of clauses that only grows."""
 
-    def minimize(self, clauses: Clauses, effort: float, hint: Mapping[int, bool] | None) -> Outcome:
-        """`effort` is in about seconds, counted repeatably. `hint` is a good assignment."""
+    def minimize(
+        self, clauses: Clauses, effort: float, hint: Mapping[int, bool] | None, most: int | None = None
+    ) -> Outcome:
+        """`effort` is in about seconds, counted repeatably. `hint` is a good assignment.
+
+        With `most`, a solver may ignore dearer assignments; if there is no other, its bound is `most` + 1.
+        """
 
     def stop(self) -> None:
         """Make `minimize` return soon; called from another thread, maybe more than once."""

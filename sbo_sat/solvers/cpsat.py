@@ -29,7 +29,9 @@ class CpSat:
         # These are redone at every call, and took most of its time on plants of thousands of states.
         parameters.cp_model_probing_level = parameters.symmetry_level = 0
 
-    def minimize(self, clauses: Clauses, effort: float, hint: Mapping[int, bool] | None) -> Outcome:
+    def minimize(
+        self, clauses: Clauses, effort: float, hint: Mapping[int, bool] | None, most: int | None = None
+    ) -> Outcome:
         proto, self._stopped = self._model.proto, False
         for clause in clauses[self._added :]:
             if self._stopped:
@@ -39,14 +41,18 @@ class CpSat:
             proto.constraints.add().bool_or.literals.extend(literals)
             self._added += 1
         self._model.clear_hints()
-        if hint is not None:
+        proto.objective.domain.clear()
+        if most is not None:
+            proto.objective.domain.extend([0, most])
+        elif hint is not None:
             self._declare(max(hint, default=0))
             proto.solution_hint.vars.extend([variable - 1 for variable in hint])
             proto.solution_hint.values.extend([int(not value) for value in hint.values()])
         self._solver.parameters.max_deterministic_time = effort
         status = self._solver.solve(self._model)
         if status == cp_model.INFEASIBLE:
-            return Outcome("infeasible")
+            spent = self._solver.response_proto.deterministic_time
+            return Outcome("infeasible") if most is None else Outcome("above", most + 1, effort=spent)
         if status == cp_model.UNKNOWN:
             return Outcome("unfinished")
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):

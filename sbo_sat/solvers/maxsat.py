@@ -27,7 +27,10 @@ class MaxSat:
         self._added = 0
         self._last_propagation = math.inf
 
-    def minimize(self, clauses: Clauses, effort: float, hint: Mapping[int, bool] | None) -> Outcome:
+    def minimize(
+        self, clauses: Clauses, effort: float, hint: Mapping[int, bool] | None, most: int | None = None
+    ) -> Outcome:
+        """RC2 works from below and needs no start, so it has no use for `hint` and `most`."""
         self._stopped = False
         if self._rc2 is None:
             self._start()

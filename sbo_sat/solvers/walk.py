@@ -15,7 +15,7 @@ from sbo_sat.solvers.table import ClauseTable
 from sbo_sat.support.budget import Budget
 
 _STEPS_A_CALL = 500
-_STEP, _BROKEN, _COST, _TARGET, _LAST, _SEED, _FALSE = range(7)
+_STEP, _BROKEN, _COST, _TARGET, _LAST, _SEED, _FALSE, _FLOOR = range(8)
 
 
 class State(NamedTuple):
@@ -54,7 +54,7 @@ def walk(state: State, steps: int) -> None:
             for variable in range(len(state.true)):
                 state.best[variable] = state.true[variable]
             numbers[_TARGET] = numbers[_COST] - 1
-            if numbers[_COST] == 0:
+            if numbers[_COST] == 0 or numbers[_TARGET] < numbers[_FLOOR]:
                 return
             continue
         else:
@@ -152,6 +152,7 @@ class Walker:
     ) -> frozenset[int] | None:
         """The false variables of the cheapest assignment found that costs less than `below`."""
         state = self._state(clauses, start, below)
+        state.numbers[_FLOOR] = floor
         for done in range(0, steps, _STEPS_A_CALL):
             if state.numbers[_TARGET] < floor:
                 break
@@ -190,7 +191,7 @@ class Walker:
             gain=np.zeros(size, np.int64),
             flipped_at=np.zeros(size, np.int64),
             numbers=np.array(
-                [3, -1, self._costs[~true].sum(), below - 1, 0, self._seed, len(start)], np.int64
+                [3, -1, self._costs[~true].sum(), below - 1, 0, self._seed, len(start), 0], np.int64
             ),
         )
 

@@ -80,6 +80,21 @@ def test_a_solver_stays_right_as_clauses_are_added(method):
             )
 
 
+def test_a_probe_finds_the_optimum_or_proves_that_it_lies_above():
+    statuses = set()
+    for seed in range(40):
+        weights, clauses = formula(seed, 7)
+        best, solver = least(weights, clauses), open_solver("cpsat", weights)
+        for most in (2, 6, 12, None):
+            outcome = solver.minimize(clauses, math.inf, None, most)
+            statuses.add(outcome.status)
+            if most is not None and best > most:
+                assert (outcome.status, outcome.bound) == ("above", most + 1)
+            else:
+                assert (math.inf if outcome.status == "infeasible" else outcome.bound) == best
+    assert {"above", "optimal"} <= statuses
+
+
 def test_the_relaxation_bounds_from_below_whatever_its_duals():
     tight = 0
     for seed in range(150):
@@ -87,7 +102,8 @@ def test_the_relaxation_bounds_from_below_whatever_its_duals():
         best, relaxation, rng = least(weights, clauses), Relaxation(weights), random.Random(seed)
         if relaxed := relaxation.solve(clauses, len(weights)):
             assert relaxed.bound <= best
-            assert relaxation._proven_bound(clauses, [rng.uniform(-1, 4) for _ in clauses]) <= best
+            rows = [clauses[number] for number in relaxation._rows]
+            assert relaxation._proven_bound(rows, [rng.uniform(-1, 4) for _ in rows]) <= best
             tight += relaxed.bound == best
     assert tight > 50
 

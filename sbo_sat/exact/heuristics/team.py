@@ -4,6 +4,7 @@ from collections import Counter
 
 from sbo_sat.encodings.switches import change_of
 from sbo_sat.exact import tuning
+from sbo_sat.exact.heuristics.backbone import Backbone
 from sbo_sat.exact.heuristics.dive import Dive, Picker, thinned, utmost
 from sbo_sat.exact.heuristics.planes import CuttingPlanes
 from sbo_sat.exact.heuristics.walks import Walks
@@ -23,6 +24,7 @@ class Heuristics:
             CuttingPlanes(refiner, incumbent, budget),
             Walks(refiner, incumbent, budget),
         )
+        self._backbone = Backbone(refiner, incumbent, budget)
         self._dived_from: set[frozenset[int]] = set()
         self._retry_at = 0.0
         self.guess: frozenset[int] = frozenset()  # the latest cheap set, valid or not
@@ -47,6 +49,8 @@ class Heuristics:
         ceiling = self._meter.work + work
         if self._floats_suffice and self._walks.apply:
             self.guess = self._walks.improve(self.guess, work * tuning.WALK_SHARE)
+        if self._floats_suffice and self._problem.counts_loss and not self._refiner.composes:
+            self._backbone.improve(work * tuning.WALK_SHARE)
         if not self._incumbent.proven and self._problem.cost(self.guess) < self._incumbent.cost:
             self._dive(self.guess, max(ceiling - self._meter.work, work * (1 - tuning.WALK_SHARE)))
 
