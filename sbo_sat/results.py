@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple, Protocol, TypeVar
 from sbo_sat.automaton import Automaton, Transition, numbered
 from sbo_sat.changes import Change, changed
 from sbo_sat.errors import Interrupted, LimitError
-from sbo_sat.notions import SECRET, Notion
+from sbo_sat.notions import ALL, SECRET, Notion
 from sbo_sat.rules import Rule, rules_for
 from sbo_sat.support.budget import INTERRUPTED
 from sbo_sat.support.display import Displayed
@@ -42,6 +42,9 @@ class Leak:
     ) -> "Leak":
         steps = tuple(run)
         states = [start, *(t.target for t in steps)]
+        if notion.leak.layers[0].marks is ALL:  # it looks back to an observation, not to a hidden step
+            while marker and steps[marker - 1].event in model.unobservable:
+                marker -= 1
         earliest = len(steps) if notion.leak.layers[-1].accepts is SECRET else marker or 0
         step = next(i for i in range(earliest, len(states)) if states[i] in model.secret)
         return cls(start, steps, model.observation(steps), states[step], step, marker)

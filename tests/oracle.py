@@ -31,6 +31,8 @@ class Observer:
     def __init__(self, model, disabled):
         self.secret = frozenset(model["secret"])
         self.initial = frozenset(model["initial"])
+        neutral = set(model["states"]) - set(model["non_secret"]) if "non_secret" in model else ()
+        self.no_cover = self.secret.union(neutral)
         self.hidden = {None}
         self.edges = [
             (source, label(model, event), target) for source, event, target in transitions(model, disabled)
@@ -98,8 +100,7 @@ def opaque(model, notion, k=None, disabled=()):
     if model.get("secret_language") or model.get("secret_pairs"):
         return opaque(with_histories(model, disabled), notion, k)
     plant = Observer(model, disabled)
-    secret, initial = plant.secret, plant.initial
-    no_cover = secret if "non_secret" not in model else frozenset(model["states"]) - set(model["non_secret"])
+    secret, initial, no_cover = plant.secret, plant.initial, plant.no_cover
     if notion in ("siso", "iso"):
         return plant.covered(initial & secret, initial - no_cover, public=notion == "siso")
     if notion == "inf-sso":
@@ -139,11 +140,11 @@ def leaks(model, notion, k, start, run, disabled=()):
 
     word, secret, initial = seen(run), plant.secret, plant.initial
     if notion in ("siso", "iso"):
-        return start in secret and not follow(initial - secret, word, notion == "siso")
+        return start in secret and not follow(initial - plant.no_cover, word, notion == "siso")
     if notion in ("inf-sso", "scso"):
         return (notion == "inf-sso" or states[-1] in secret) and not follow(initial, word, True)
     if notion == "cso":
-        return follow(initial, word, False) <= secret
+        return states[-1] in secret and follow(initial, word, False) <= plant.no_cover
     if notion == "k-sso-falcone":
         cut = max(0, len(word) - k)
         arrivals = plant.jump(follow(initial, word[: cut - 1], False), word[cut - 1]) if cut else initial
@@ -151,7 +152,7 @@ def leaks(model, notion, k, start, run, disabled=()):
     for i, state in enumerate(states):
         before, after = seen(run[:i]), seen(run[i:])
         if state in secret and (k is None or len(after) <= k):
-            then = follow(initial, before, notion == "k-sso-zhang") - secret
+            then = follow(initial, before, notion == "k-sso-zhang") - plant.no_cover
             if not follow(then, after, notion in ("k-sso", "k-sso-zhang")):
                 return True
     return False

@@ -12,6 +12,8 @@ import math
 import random
 import time
 from collections import Counter
+from contextlib import nullcontext
+from unittest.mock import patch
 
 import oracle
 import oracle_changes as brute
@@ -30,7 +32,17 @@ from sbo_sat.certificates import checker
 from sbo_sat.certificates.prover import as_text, prove_answer, prove_verdict
 from sbo_sat.questions.enforce import solve_exactly
 from sbo_sat.questions.options import read_options
+from sbo_sat.search import tuning
 from sbo_sat.support.budget import Budget
+
+# With these, a small plant gets a first look that runs out of room, and then a race in both directions.
+AS_IF_HARD = {
+    "SMALL_PLANT": 0,
+    "FIRST_LOOK_ROOM": 24,
+    "FIRST_LOOK_ROOM_A_START": 8,
+    "FORWARD_WORK": 8,
+    "FORWARD_WORK_AN_EDGE": 0,
+}
 
 
 def question(seed, **shape):
@@ -47,11 +59,11 @@ def question(seed, **shape):
 def verdict_case(seed):
     """A certificate that the checker accepts and brute force agrees with."""
     rng, data, notion, k = question(seed, states=7, transitions=16)
-    verdict = sbo_sat.verify(
-        sbo_sat.Automaton.from_dict(data), notion, k, search=rng.choice(["explicit", "pruned"])
-    )
+    search = rng.choice(["explicit", "pruned", "auto"])
+    with patch.multiple(tuning, **AS_IF_HARD) if search == "auto" else nullcontext():
+        verdict = sbo_sat.verify(sbo_sat.Automaton.from_dict(data), notion, k, search=search)
+        certificate = json.loads(as_text(prove_verdict(verdict, Budget())))
     assert verdict.opaque == oracle.opaque(data, notion, k)
-    certificate = json.loads(as_text(prove_verdict(verdict, Budget())))
     checker.check(certificate)
     return certificate
 
