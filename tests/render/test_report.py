@@ -96,8 +96,9 @@ def test_other_outcomes(tmp_path, options, sentence):
 
 @pytest.mark.skipif(not BROWSER, reason="no Chromium is on the PATH")
 @pytest.mark.parametrize("width", [390, 1280])
-def test_in_a_browser_nothing_is_clipped_or_tiny_and_large_pictures_zoom(tmp_path, width):
+def test_in_a_browser_nothing_is_clipped_or_tiny_and_large_pictures_zoom(tmp_path, monkeypatch, width):
     sbo("report", *BUILDING, "--by", "local,hiding", "-o", tmp_path / "parts.html")
+    monkeypatch.setattr("sbo_sat.render.report.figures._FITS", 500)
     sbo_sat.report(sbo_sat.generate("decoy", 1, states=250, controllable=1), tmp_path / "whole.html", "scso")
     parts, whole = (measured(tmp_path / f"{name}.html", width) for name in ("parts", "whole"))
     for facts in (parts, whole):
