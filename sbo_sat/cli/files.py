@@ -21,7 +21,8 @@ from sbo_sat.cli.options import (
 )
 from sbo_sat.cli.terminal import Terminal
 from sbo_sat.errors import InputError, LimitError
-from sbo_sat.experiments.generators import FAMILIES, defaults
+from sbo_sat.experiments.families import FAMILIES
+from sbo_sat.experiments.generators import defaults
 from sbo_sat.formats.registry import writer_for
 from sbo_sat.render.blocks import Line
 from sbo_sat.render.drawing import picture_form

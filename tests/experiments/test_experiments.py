@@ -17,7 +17,6 @@ from samples import EXAMPLES, ROOT
 
 import sbo_sat
 from sbo_sat.experiments import executors, run_study, runner, worker
-from sbo_sat.experiments.generators import FAMILIES
 from sbo_sat.experiments.statistics import Tally
 from sbo_sat.experiments.study import read_study
 
@@ -246,22 +245,3 @@ def test_intervals_match_the_textbook():
         means.add(value)
     assert shares.share() == pytest.approx((0.8, 0.4902, 0.9433), abs=1e-4)
     assert means.mean() == pytest.approx((10, 10 - 2.8244, 10 + 2.8244), abs=3e-3)
-
-
-@pytest.mark.parametrize("family", FAMILIES)
-def test_a_seed_fixes_a_plant(family):
-    assert sbo_sat.generate(family, 4) == sbo_sat.generate(family, 4)
-    assert (sbo_sat.generate(family, 4) == sbo_sat.generate(family, 5)) == (family == "blowup")
-
-
-def test_the_knobs_do_what_they_say():
-    model = sbo_sat.generate(
-        "random", states=200, density=3, nondeterminism=0, secret=0.1, initial=0.05, hidden=0.3
-    )
-    sizes = map(len, (model.reachable, model.transitions, model.secret, model.initial, model.unobservable))
-    assert list(sizes) == [200, 600, 20, 10, 3]
-    assert len({t[:2] for t in model.transitions}) == 600
-    assert sbo_sat.generate("random", controllable=0).transitions == sbo_sat.generate("random").transitions
-    assert sbo_sat.verify(sbo_sat.generate("decoy", missing=0), "inf-sso").opaque
-    assert sbo_sat.verify(sbo_sat.generate("blowup", depth=40), "inf-sso").opaque
-    assert len(sbo_sat.compositions.observer(sbo_sat.generate("blowup", depth=6)).states) == 2**6

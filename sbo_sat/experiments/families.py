@@ -1,0 +1,225 @@
+"""The families of plants. Each takes a source of randomness and its knobs, and gives a JSON model."""
+
+import math
+import random
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from sbo_sat.automaton import Transition
+from sbo_sat.formats.draft import Draft
+from sbo_sat.formats.product import MAX_STATES, Product
+
+Row = tuple[str, str, str]
+
+
+def _random(
+    rng: random.Random,
+    states: int = 20,
+    events: int = 10,
+    density: float = 2.0,
+    nondeterminism: float = 0.2,
+    secret: float = 0.15,
+    initial: float = 0.1,
+    hidden: float = 0.2,
+    controllable: float = 0.7,
+) -> dict[str, Any]:
+    """Random transitions, `density` for each state, with every state reachable."""
+    names, alphabet = [f"s{number}" for number in range(states)], [f"e{number}" for number in range(events)]
+    rows = _shape(rng, names, alphabet, density, nondeterminism)
+    others = _shuffled(rng, names[1:])
+    return {
+        "transitions": rows,
+        "initial": [names[0], *others[::-1][: max(0, _count(initial, names) - 1)]],
+        "secret": others[: max(1, _count(secret, names))],
+        "marked": [names[0]],
+    } | _event_flags(rng, alphabet, hidden, controllable)
+
+
+def _building(
+    rng: random.Random,
+    side: int = 6,
+    sensors: int = 8,
+    secret: float = 0.06,
+    initial: float = 1.0,
+    hidden: float = 0.1,
+    controllable: float = 1.0,
+) -> dict[str, Any]:
+    """A walker on side x side rooms. Entering a room trips its sensor; a `hidden` share have none."""
+    rooms = {(row, column): f"r{row}_{column}" for row in range(side) for column in range(side)}
+    alphabet, names = [f"z{number}" for number in range(sensors)], list(rooms.values())
+    reports = {room: rng.choice(alphabet) for room in names}
+    reports |= dict.fromkeys(_shuffled(rng, names)[: _count(hidden, names)], "quiet")
+    order, secrets = _shuffled(rng, names), min(len(names) - 1, max(1, _count(secret, names)))
+    steps = ((0, 1), (1, 0), (0, -1), (-1, 0))
+    doors = [
+        (name, rooms.get((row + down, column + right)))
+        for (row, column), name in rooms.items()
+        for down, right in steps
+    ]
+    return {
+        "transitions": [(room, reports[beyond], beyond) for room, beyond in doors if beyond],
+        "events": [*alphabet, "quiet"],
+        "initial": order[secrets:][: max(1, _count(initial, names))],
+        "secret": order[:secrets],
+        "marked": order[-1:],
+        "unobservable": ["quiet"],
+        "uncontrollable": ["quiet", *_shuffled(rng, alphabet)[_count(controllable, alphabet) :]],
+    }
+
+
+def _decoy(
+    rng: random.Random,
+    states: int = 20,
+    events: int = 6,
+    density: float = 1.5,
+    nondeterminism: float = 0.1,
+    missing: float = 0.05,
+    secret: float = 0.3,
+    initial: float = 0.2,
+    hidden: float = 0.0,
+    controllable: float = 0.85,
+) -> dict[str, Any]:
+    """A random plant beside a copy that has no secrets and lacks a `missing` share of the transitions."""
+    plant = _random(rng, states, events, density, nondeterminism, secret, initial, hidden, controllable)
+    copied = _shuffled(rng, plant["transitions"])[_count(missing, plant["transitions"]) :]
+    plant["transitions"] += [(f"d{source[1:]}", event, f"d{target[1:]}") for source, event, target in copied]
+    plant["initial"] += [f"d{state[1:]}" for state in plant["initial"]]
+    plant["marked"].append("d0")
+    return plant
+
+
+def _blowup(rng: random.Random, depth: int = 10) -> dict[str, Any]:
+    """An opaque plant whose observer has 2^depth states: it remembers the last `depth` events."""
+    rows = [(0, "a", 0), (0, "b", 0), (0, "a", 1), (depth, "u", "secret"), ("secret", "b", 0)]
+    rows += [(number, event, number + 1) for number in range(1, depth) for event in "ab"]
+    return {"initial": [0], "secret": ["secret"], "unobservable": ["u"], "transitions": rows}
+
+
+def _lookback(rng: random.Random, depth: int = 10) -> dict[str, Any]:
+    """A leak behind 2^depth estimates of like size: the event `depth` steps back tells the secret."""
+    rows = []
+    for side, telling, end in (("A", "a", "secret"), ("B", "b", "public")):
+        rows += [(side, "a", side), (side, "b", side), (side, telling, f"{side}0")]
+        rows += [(f"{side}{step}", event, f"{side}{step + 1}") for step in range(depth) for event in "ab"]
+        rows.append((f"{side}{depth}", "end", end))
+    return {"initial": ["A", "B"], "secret": ["secret"], "transitions": rows}
+
+
+def _line(
+    rng: random.Random,
+    machines: int = 4,
+    capacity: int = 2,
+    secret: float = 0.02,
+    hidden: float = 0.3,
+    controllable: float = 0.8,
+) -> dict[str, Any]:
+    """A production line: machines in a row, with a buffer between each two."""
+    parts = {
+        f"machine{n}": [("idle", f"take{n}", "busy"), ("busy", f"put{n}", "idle")] for n in range(machines)
+    }
+    for n in range(machines - 1):
+        levels = [(str(level), str(level + 1)) for level in range(capacity)]
+        parts[f"buffer{n}"] = [(low, f"put{n}", high) for low, high in levels]
+        parts[f"buffer{n}"] += [(high, f"take{n + 1}", low) for low, high in levels]
+    return _product(rng, parts, secret, hidden, controllable)
+
+
+def _dining(
+    rng: random.Random,
+    philosophers: int = 4,
+    secret: float = 0.02,
+    hidden: float = 0.3,
+    controllable: float = 0.9,
+) -> dict[str, Any]:
+    """Philosophers at a round table, who take their two forks in either order."""
+    parts = {}
+    for n in range(philosophers):
+        sit, left, right, done = (f"{action}{n}" for action in ("sit", "left", "right", "done"))
+        parts[f"philosopher{n}"] = [
+            ("thinking", sit, "hungry"),
+            ("hungry", left, "has_left"),
+            ("hungry", right, "has_right"),
+            ("has_left", right, "eating"),
+            ("has_right", left, "eating"),
+            ("eating", done, "thinking"),
+        ]
+    for n in range(philosophers):
+        users = (("left", n), ("right", (n - 1) % philosophers))
+        parts[f"fork{n}"] = [
+            row
+            for hand, user in users
+            for row in (("free", f"{hand}{user}", hand), (hand, f"done{user}", "free"))
+        ]
+    return _product(rng, parts, secret, hidden, controllable)
+
+
+FAMILIES: dict[str, Callable[..., dict[str, Any]]] = {
+    "random": _random,
+    "building": _building,
+    "decoy": _decoy,
+    "blowup": _blowup,
+    "lookback": _lookback,
+    "line": _line,
+    "dining": _dining,
+}
+
+
+def _product(
+    rng: random.Random, parts: Mapping[str, list[Row]], secret: float, hidden: float, controllable: float
+) -> dict[str, Any]:
+    """Each part starts, and is marked, in the source of its first transition. The secrets are random."""
+    drafts = [
+        Draft(name, transitions=[Transition(*row) for row in rows], initial=[rows[0][0]], marked=[rows[0][0]])
+        for name, rows in parts.items()
+    ]
+    for draft in drafts:
+        draft.complete()
+    whole = Product(drafts, MAX_STATES, ()).finished()
+    assert whole.numbering is not None
+    others = sorted(set(whole.states).difference(whole.initial))
+    return {
+        "transitions": list(whole.numbering.rows(whole.numbering.codes)),
+        "initial": whole.initial,
+        "marked": whole.marked,
+        "secret": _shuffled(rng, others)[: max(1, _count(secret, others))],
+        "components": [component.to_dict() for component in whole.components],
+    } | _event_flags(rng, sorted(whole.events), hidden, controllable)
+
+
+def _shape(
+    rng: random.Random, names: list[str], alphabet: list[str], density: float, repeats: float
+) -> list[Row]:
+    """A random tree and then random edges. A share `repeats` reuse an event that their source has."""
+    rows: dict[Row, None] = {}
+    used: list[list[str]] = [[] for _ in names]
+    while len(rows) < round(density * len(names)):
+        growing = len(rows) + 1 < len(names)
+        source = rng.randrange(len(rows) + 1 if growing else len(names))
+        target = len(rows) + 1 if growing else rng.randrange(len(names))
+        # Now and then a fresh event is taken all the same, or a small plant could run out of repeats.
+        if used[source] and rng.random() < min(repeats, 0.999):
+            event = rng.choice(used[source])
+        elif (event := rng.choice(alphabet)) in used[source]:
+            continue
+        else:
+            used[source].append(event)
+        rows[names[source], event, names[target]] = None
+    return list(rows)
+
+
+def _event_flags(
+    rng: random.Random, alphabet: list[str], hidden: float, controllable: float
+) -> dict[str, Any]:
+    return {
+        "events": alphabet,
+        "unobservable": _shuffled(rng, alphabet)[: _count(hidden, alphabet)],
+        "uncontrollable": _shuffled(rng, alphabet)[_count(controllable, alphabet) :],
+    }
+
+
+def _shuffled(rng: random.Random, items: Sequence[Any]) -> list[Any]:
+    return rng.sample(items, len(items))
+
+
+def _count(share: float, items: Sequence[object]) -> int:
+    return math.floor(share * len(items) + 0.5)
