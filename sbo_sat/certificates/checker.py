@@ -108,7 +108,7 @@ class Plant:
         self.changes = {change for kind in question.get("by", []) for change in self.listed(kind)}
         self.disablers = grouped((t, change) for change in self.changes for t in change.disable)
         self.adders = grouped((t, c) for c in self.changes for t in c.add if t not in self.transitions)
-        self.hiders = grouped((event, change) for change in self.changes for event in change.hide)
+        self.hiders = grouped((e, change) for change in self.changes for e in change.hide - self.hidden)
         self.universe = sorted(self.transitions.union(self.adders))
         require(
             all(t[1] not in self.uncontrollable for t in self.disablers), "an uncontrollable cut is offered"

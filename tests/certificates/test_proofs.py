@@ -254,3 +254,7 @@ def test_reference_models_are_certified(path, name, objective):
         )
     else:
         assert sbo_sat.verify(model, "k-sso", 2, certificate=path) and sbo_sat.check(path) == {"opaque": True}
+
+
+def test_a_change_that_hides_a_hidden_event_does_not_bar_endings():
+    assert optimum_case(1885)["claim"]["status"] == "optimal"
