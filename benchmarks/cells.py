@@ -1,99 +1,111 @@
-"""One measurement each. Imports and compilation come before the clock starts."""
+"""One measurement, as a process of its own: python cells.py NAME ARGUMENTS_AS_JSON
 
+It prints its figures as JSON. It uses only public names, so that it runs on any release.
+"""
+
+import json
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import sbo_sat
-from sbo_sat.exact.task import Task
-from sbo_sat.notions import ask
-from sbo_sat.questions.enforce import warm_up
-from sbo_sat.support.budget import Budget
 
+Figures = dict[str, Any]
 _VERDICTS = {True: "opaque", False: "leaks", None: "undecided"}
 
 
-class Cell(NamedTuple):
-    answer: str
-    finished: bool
-    seconds: float
-    megabytes: int
-    rounds: int = 0
-    first: float | None = None  # seconds to the first valid set
+def verify(path: str, notion: str, k: int | None, options: dict[str, Any]) -> Figures:
+    """The best of several tries where that is quick, since a millisecond is easily disturbed."""
+    data = sbo_sat.load(path).to_dict()
+    _warm_up()
+    whole: list[float] = []
+    alone: list[float] = []
+    while len(whole) < 9 and sum(whole) < 1:
+        building, model = _timed(sbo_sat.Automaton.from_dict, data)
+        seconds, verdict = _timed(sbo_sat.verify, model, notion, k, **options)
+        whole.append(building + seconds)
+        alone.append(seconds)
+    answer = _VERDICTS[verdict.opaque]
+    return {"answer": answer, "finished": not verdict.stopped, "seconds": min(alone), "whole": min(whole)}
 
 
-def verify(path: Path, notion: str, k: int | None, search: str, limit: float) -> Cell:
-    """The best of three where that is quick, since a millisecond is easily disturbed."""
-    from sbo_sat.search.plant import Plant
-    from sbo_sat.search.pruned import Search
-
-    def decide() -> bool | None:
-        if search != "uncompiled":
-            return sbo_sat.verify(model, notion, k, search=search, time_limit=limit).opaque
-        try:
-            return (
-                next(Search(Plant(model), ask(notion, k), Budget(limit), compiled=False).leaks(), None)
-                is None
-            )
-        except sbo_sat.LimitError:
-            return None
-
+def enforce(path: str, notion: str, k: int | None, options: dict[str, Any]) -> Figures:
     model = sbo_sat.load(path)
-    if search == "auto":
-        warm_up(Task(model, ask(notion, k), "greedy"), Budget())
-    times: list[float] = []
-    while len(times) < 3 and sum(times) < 2:
-        began = time.perf_counter()
-        opaque = decide()
-        times.append(time.perf_counter() - began)
-    return Cell(_VERDICTS[opaque], opaque is not None, min(times), _peak())
-
-
-def enforce(
-    path: Path, notion: str, k: int | None, objective: str, limit: float, options: dict[str, Any]
-) -> Cell:
-    model, rounds, first = sbo_sat.load(path), 0, None
-
-    def watch(progress: sbo_sat.Progress) -> None:
-        nonlocal rounds, first
-        rounds = progress.round
-        if first is None and progress.cost is not None:
-            first = time.perf_counter() - began
-
-    warm_up(Task(model, ask(notion, k), options.get("method", "auto")), Budget())
-    began = time.perf_counter()
-    result = sbo_sat.enforce(
-        model, notion, k, objective=objective, time_limit=limit, progress=watch, **options
-    )
-    seconds = time.perf_counter() - began
+    _warm_up()
+    seconds, result = _timed(sbo_sat.enforce, model, notion, k, **options)
     answer = result.status if result.cost is None else str(result.cost)
-    if result.status == "feasible" and result.method != "greedy":
+    if result.stopped and result.method != "greedy":
         answer += f" (bound {result.lower_bound})"
-    return Cell(answer, not result.stopped, seconds, _peak(), rounds, first)
+    return {"answer": answer, "finished": not result.stopped, "seconds": seconds}
 
 
-def read(path: Path) -> Cell:
+def certify(path: str, notion: str, k: int | None, options: dict[str, Any]) -> Figures:
+    """The time to prove is what a certificate adds to the job, less the job's own check of it."""
+    model = sbo_sat.load(path)
+    _warm_up()
+    solving, _ = _timed(sbo_sat.enforce, model, notion, k, **options)
+    seconds, result = _timed(sbo_sat.enforce, model, notion, k, **options, certificate="proof.json")
+    if not result.certified.claim:
+        return {"answer": "none"}
+    checking, claim = _timed(sbo_sat.check, "proof.json")
+    return {
+        "answer": f"{claim['status']} {claim['cost']}",
+        "solving": solving,
+        "proving": max(0.0, seconds - solving - checking),
+        "checking": checking,
+        "bytes": Path("proof.json").stat().st_size,
+    }
+
+
+def load(paths: list[str], options: dict[str, Any], notion: str | None) -> Figures:
+    """Read a plant, and with a notion verify it too."""
+
+    def job() -> str:
+        try:
+            model = sbo_sat.load(paths, **options)
+        except sbo_sat.InputError:
+            return "refused"
+        if notion is None:
+            return f"{len(model.states):,} states"
+        return _VERDICTS[sbo_sat.verify(model, notion, memory_limit=8_000).opaque]
+
+    if notion:
+        _warm_up()
+    seconds, answer = _timed(job)
+    return {"answer": answer, "finished": True, "seconds": seconds}
+
+
+def _warm_up() -> None:
+    """Imports and compiling come before the clock starts."""
+    try:
+        from sbo_sat.questions.enforce import wait_for_compilers
+        from sbo_sat.support.budget import Budget
+
+        wait_for_compilers(Budget())
+    except ImportError:  # a release that compiles as soon as a plant is large
+        pass
+    sbo_sat.enforce(sbo_sat.generate("building", 1, side=10), "inf-sso")
+
+
+def _timed(job: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[float, Any]:
     began = time.perf_counter()
-    sbo_sat.load(path, initial=["start"])
-    return Cell("", True, time.perf_counter() - began, _peak())
+    result = job(*arguments, **options)
+    return time.perf_counter() - began, result
 
 
-def load_and_verify(path: Path, notion: str, k: int | None) -> Cell:
-    from sbo_sat.search.pruned import COMPILER
-
-    COMPILER.wait(Budget())
-    began = time.perf_counter()
-    opaque = sbo_sat.verify(sbo_sat.load(path, format="json"), notion, k, memory_limit=8_000).opaque
-    return Cell(_VERDICTS[opaque], opaque is not None, time.perf_counter() - began, _peak())
-
-
-def _peak() -> int:
-    """The peak memory in MB; 0 on Windows, where the standard library cannot tell."""
+def _peak_megabytes() -> int:
+    """0 on Windows, where the standard library cannot tell."""
     if sys.platform == "win32":
         return 0
     import resource
 
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // (
-        1_000_000 if sys.platform == "darwin" else 1_000
-    )
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak // (1_000_000 if sys.platform == "darwin" else 1_000)
+
+
+if __name__ == "__main__":
+    cells: dict[str, Callable[..., Figures]] = {one.__name__: one for one in (verify, enforce, certify, load)}
+    figures = cells[sys.argv[1]](*json.loads(sys.argv[2]))
+    print(json.dumps(figures | {"megabytes": _peak_megabytes()}))

@@ -1,154 +1,198 @@
-"""Measures sbo-sat against its own baselines, and prints Markdown tables.
+"""Measures sbo-sat, and prints Markdown tables.
 
-    python benchmarks/run.py                 the project's seeded families
-    python benchmarks/run.py FOLDER          every JSON model in a folder
-    python benchmarks/run.py --only reading  files of 50,000 and 500,000 transitions
+    python benchmarks/run.py                     the project's seeded families
+    python benchmarks/run.py FOLDER              every JSON model in a folder
+    python benchmarks/run.py --against CHECKOUT  with another checkout of sbo-sat beside each figure
 
-Every cell runs in a process of its own, warm, so that its peak memory is its own.
+Every cell runs in a process of its own, so that its peak memory is its own.
 """
 
 import argparse
+import json
 import multiprocessing
 import os
 import platform
+import statistics
+import subprocess
+import sys
 import tempfile
-import warnings
-from collections.abc import Callable, Iterable, Iterator
+import time
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import cells
-from cells import Cell
+import plants
 
-import sbo_sat
+Figures = dict[str, Any]
+Table = Iterator[list[str]]
+HERE = Path(__file__).resolve().parent
+TABLES = ("start", "verify", "cost", "kept", "certificates", "baselines", "scale", "reading")
 
-QUESTIONS = [("inf-sso", None), ("k-sso", 2)]
-FAMILIES: dict[str, tuple[str, dict[str, float]]] = {
-    "random-100": ("random", {"states": 100, "events": 8, "density": 3, "secret": 0.05, "controllable": 0.9}),
-    "random-300": ("random", {"states": 300, "events": 8, "density": 3, "secret": 0.05, "controllable": 0.9}),
-    "building-12": ("building", {"side": 12}),
-    "building-30": ("building", {"side": 30, "sensors": 3, "secret": 0.01, "hidden": 0.15}),
-    "decoy-2000": ("decoy", {"states": 2000, "controllable": 1}),
-    "blowup-30": ("blowup", {"depth": 30}),
-}
-TABLES = ("verify", "enforce", "kept", "reading", "scale")
+
+@dataclass
+class Bench:
+    checkouts: list[Path]  # this one first
+    models: list[Path]
+    questions: list[tuple[str, int | None]]
+    options: dict[str, Any]  # for `enforce`
+    scratch: Path
+
+    def start(self) -> Table:
+        """Whole commands, each with an empty cache of compiled code."""
+        yield ["command", *self._titles("s")]
+        jobs = [("verify", HERE.parent / "examples/fig1.json")]
+        jobs += [(command, path) for path in self.models for command in ("verify", "enforce")]
+        for command, path in jobs:
+            arguments = ["-m", "sbo_sat", command, str(path), "-n", "inf-sso", "--time-limit", "60"]
+            times = [self._cold_seconds(checkout, arguments) for checkout in self.checkouts]
+            yield [f"{command} {path.stem}", *(f"{seconds:.2f}" for seconds in times)]
+
+    def verify(self) -> Table:
+        yield ["model", "notion", "verdict", "ms", "with building, ms", "MB", *self._titles("ms")[1:]]
+        pairs = []
+        for path, notion, k in self._jobs():
+            limit = {"time_limit": self.options["time_limit"]}
+            ours, *others = self._in_each("verify", str(path), notion, k, limit)
+            pairs += [(ours, other) for other in others if ours["finished"] and other["finished"]]
+            own = [_milliseconds(ours["seconds"]), _milliseconds(ours["whole"]), str(ours["megabytes"])]
+            beside = [_milliseconds(one["seconds"]) if one["finished"] else "undecided" for one in others]
+            yield [path.stem, notion, ours["answer"], *own, *beside]
+        if pairs:
+            alone, whole = (
+                statistics.geometric_mean(other[key] / ours[key] for ours, other in pairs)
+                for key in ("seconds", "whole")
+            )
+            yield ["times faster, geometric mean", "", "", f"{alone:.1f}", f"{whole:.1f}", "", ""]
+
+    def cost(self) -> Table:
+        return self._enforce("cost")
+
+    def kept(self) -> Table:
+        return self._enforce("kept")
+
+    def certificates(self) -> Table:
+        yield ["model", "notion", "claim", "solve, s", "prove, s", "check, s", "kB"]
+        for path, notion, k in self._jobs():
+            cell = self._cell(self.checkouts[0], "certify", str(path), notion, k, self.options)
+            times = [f"{cell.get(key, 0):.2f}" for key in ("solving", "proving", "checking")]
+            yield [path.stem, notion, cell["answer"], *times, f"{cell.get('bytes', 0) // 1000:,}"]
+
+    def baselines(self) -> Table:
+        """The least cost beside the paper's own ways, which get 5 s."""
+        yield ["model", "notion", "default", "explicit composition", "greedy"]
+        quick = {"time_limit": 5}
+        ways = [
+            self.options,
+            quick | {"search": "explicit", "method": "maxsat"},
+            quick | {"method": "greedy"},
+        ]
+        for path, notion, k in self._jobs():
+            cells = [self._cell(self.checkouts[0], "enforce", str(path), notion, k, way) for way in ways]
+            _check_agreement(cells[:2])
+            yield [path.stem, notion, *(_answer(one) if one["finished"] else "unfinished" for one in cells)]
+
+    def scale(self) -> Table:
+        yield ["job", *self._titles("result")]
+        large = [str(self._write_large(1_000_000, "json"))]
+        yield ["load and verify 5,000,000 transitions", *self._loading(large, {}, "inf-sso")]
+        rings = list(map(str, plants.write_rings(5, 16, self.scratch)))
+        yield ["a product of 5,242,880 transitions", *self._loading(rings, {"max_states": 1_200_000})]
+        rings = list(map(str, plants.write_rings(7, 16, self.scratch)))
+        yield ["a product over the default limit", *self._loading(rings, {})]
+
+    def reading(self) -> Table:
+        yield ["format", *self._titles("500,000 transitions")]
+        for form in ("json", "fsm", "gen", "xml", "csv"):
+            yield [form, *self._loading([str(self._write_large(100_000, form))], {"initial": ["start"]})]
+
+    def _enforce(self, objective: str) -> Table:
+        yield ["model", "notion", "MB", *self._titles("cost" if objective == "cost" else "lost")]
+        for path, notion, k in self._jobs():
+            cells = self._in_each("enforce", str(path), notion, k, self.options | {"objective": objective})
+            yield [path.stem, notion, str(cells[0]["megabytes"]), *map(_answer, cells)]
+
+    def _loading(self, paths: list[str], options: dict[str, Any], notion: str | None = None) -> list[str]:
+        cells = self._in_each("load", paths, options, notion)
+        return [f"{_answer(cell)}, {cell['megabytes']:,} MB" for cell in cells]
+
+    def _write_large(self, states: int, form: str) -> Path:
+        """Elsewhere, or every later cell would inherit this peak of memory."""
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            return pool.submit(plants.write_large, states, form, self.scratch).result()
+
+    def _jobs(self) -> list[tuple[Path, str, int | None]]:
+        return [(path, *question) for path in self.models for question in self.questions]
+
+    def _titles(self, title: str) -> list[str]:
+        return [title, *(f"{checkout.name}: {title}" for checkout in self.checkouts[1:])]
+
+    def _in_each(self, name: str, *arguments: object) -> list[Figures]:
+        cells = [self._cell(checkout, name, *arguments) for checkout in self.checkouts]
+        _check_agreement(cells)
+        return cells
+
+    def _cell(self, checkout: Path, name: str, *arguments: object) -> Figures:
+        done = self._python(checkout, [str(HERE / "cells.py"), name, json.dumps(arguments)])
+        if done.returncode:
+            raise SystemExit(done.stderr)
+        return dict(json.loads(done.stdout))
+
+    def _cold_seconds(self, checkout: Path, arguments: list[str]) -> float:
+        began = time.perf_counter()
+        self._python(checkout, arguments, NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=self.scratch))
+        return time.perf_counter() - began
+
+    def _python(self, checkout: Path, arguments: list[str], **more: str) -> subprocess.CompletedProcess[str]:
+        environment = os.environ | {"PYTHONPATH": str(checkout)} | more
+        command = [sys.executable, *arguments]
+        return subprocess.run(command, env=environment, cwd=self.scratch, capture_output=True, text=True)
+
+
+def _check_agreement(cells: list[Figures]) -> None:
+    if len(answers := {cell["answer"] for cell in cells if cell["finished"]}) > 1:
+        raise SystemExit(f"the answers differ: {sorted(answers)}")
+
+
+def _answer(cell: Figures) -> str:
+    return f"{cell['answer']} in {cell['seconds']:.2f} s" if cell["finished"] else str(cell["answer"])
+
+
+def _milliseconds(seconds: float) -> str:
+    return f"{1000 * seconds:,.{2 if seconds < 0.01 else 0}f}"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("folder", nargs="?", type=Path)
-    parser.add_argument("--only", nargs="+", choices=TABLES, default=TABLES[:3])
-    parser.add_argument("--models", default="*", help="a glob that chooses among the models")
+    parser.add_argument("--against", type=Path, metavar="CHECKOUT", help="it runs in this environment")
+    parser.add_argument("--only", nargs="+", choices=TABLES, default=TABLES[1:4])
+    parser.add_argument("--models", nargs="+", default=["*"], help="globs that choose among the models")
+    parser.add_argument("--notions", nargs="+", default=["inf-sso", "k-sso"], help="K is 2")
     parser.add_argument("--time-limit", type=float, default=60)
-    parser.add_argument("--baseline-limit", type=float, default=5, help="for explicit and greedy")
-    options = parser.parse_args()
+    parser.add_argument("--no-deadlock", action="store_true")
+    asked = parser.parse_args()
+    if asked.against and not (asked.against / "sbo_sat").is_dir():
+        parser.error(f"{asked.against} is no checkout of sbo-sat")
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = options.folder or Path(scratch)
-        for name, (family, knobs) in () if options.folder else FAMILIES.items():
-            sbo_sat.save(sbo_sat.generate(family, 1, **knobs), folder / f"{name}.json")
-        if not (models := sorted(folder.glob(f"{options.models}.json"))):
-            parser.error(f"no model matches {folder / options.models}.json")
-        limits = options.time_limit, options.baseline_limit
-        tables = {
-            "verify": verify_table(models, *limits),
-            "enforce": enforce_table(models, "cost", *limits),
-            "kept": enforce_table(models, "kept", *limits),
-            "reading": reading_table(Path(scratch)),
-            "scale": scale_table(Path(scratch)),
-        }
-        for name in options.only:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        folder = (asked.folder or Path(scratch)).resolve()
+        if not asked.folder:
+            plants.write_families(folder)
+        if not (models := sorted({path for glob in asked.models for path in folder.glob(f"{glob}.json")})):
+            parser.error(f"no model in {folder} matches {' '.join(asked.models)}")
+        bench = Bench(
+            [HERE.parent, *([asked.against.resolve()] if asked.against else [])],
+            models,
+            [(notion, 2 if notion.startswith("k-") else None) for notion in asked.notions],
+            {"time_limit": asked.time_limit, "no_deadlock": asked.no_deadlock},
+            Path(scratch),
+        )
+        for name in asked.only:
             print(f"\n## {name}\n")
-            for number, row in enumerate(tables[name]):
+            for number, row in enumerate(getattr(bench, name)()):
                 print(f"| {' | '.join(row)} |" + f"\n|{'---|' * len(row)}" * (number == 0), flush=True)
-
-
-def verify_table(models: Iterable[Path], limit: float, baseline_limit: float) -> Iterator[list[str]]:
-    yield ["model", "notion", "verdict", "s", "MB", "uncompiled", "explicit"]
-    for path in models:
-        for question in QUESTIONS:
-            ours = alone(cells.verify, path, *question, "auto", limit)
-            plain = alone(cells.verify, path, *question, "uncompiled", limit)
-            explicit = alone(cells.verify, path, *question, "explicit", baseline_limit)
-            own = [ours.answer, f"{ours.seconds:.3g}", str(ours.megabytes)]
-            yield [path.stem, question[0], *own, against(plain, ours), against(explicit, ours)]
-
-
-def enforce_table(
-    models: Iterable[Path], objective: str, limit: float, baseline_limit: float
-) -> Iterator[list[str]]:
-    yield [
-        "model",
-        "notion",
-        objective.replace("kept", "lost"),
-        "s",
-        "first set, s",
-        "MB",
-        "rounds",
-        "explicit",
-        "greedy",
-    ]
-    for path in models:
-        for question in QUESTIONS:
-            job = cells.enforce, path, *question, objective
-            ours = alone(*job, limit, {})
-            explicit = alone(*job, baseline_limit, {"search": "explicit", "method": "maxsat"})
-            greedy = alone(*job, baseline_limit, {"method": "greedy"})
-            first = "-" if ours.first is None else f"{ours.first:.2g}"
-            own = [ours.answer, f"{ours.seconds:.3g}", first, str(ours.megabytes), str(ours.rounds)]
-            greedy_cell = f"{greedy.answer} in {greedy.seconds:.2g} s" if greedy.finished else "unfinished"
-            yield [path.stem, question[0], *own, against(explicit, ours), greedy_cell]
-
-
-def reading_table(scratch: Path) -> Iterator[list[str]]:
-    yield ["format", "50,000 transitions", "500,000 transitions"]
-    plants = [alone(large_plant, states, scratch) for states in (10_000, 100_000)]
-    for form in ("json", "fsm", "gen", "xml", "csv"):
-        read = [alone(cells.read, alone(converted, plant, form)) for plant in plants]
-        yield [form, *(f"{cell.seconds:.2g} s, {cell.megabytes} MB" for cell in read)]
-
-
-def scale_table(scratch: Path) -> Iterator[list[str]]:
-    yield ["states", "transitions", *(f"load and verify {notion}" for notion, _ in QUESTIONS)]
-    for states in (10_000, 100_000, 1_000_000):
-        plant = alone(large_plant, states, scratch)
-        done = [alone(cells.load_and_verify, plant, *question) for question in QUESTIONS]
-        yield [
-            f"{states:,}",
-            f"{5 * states:,}",
-            *(f"{c.answer}, {c.seconds:.3g} s, {c.megabytes} MB" for c in done),
-        ]
-
-
-def large_plant(states: int, scratch: Path) -> Path:
-    """Deterministic and opaque, so that the search must go through all of it."""
-    knobs = {"events": 10, "density": 5, "nondeterminism": 0, "missing": 0, "secret": 0.05, "initial": 0}
-    data = sbo_sat.generate("decoy", 1, states=states // 2, **knobs).to_dict()
-    data["transitions"] += [["start", "left", "s0"], ["start", "right", "d0"]]
-    data |= {"initial": ["start"], "unobservable": ["left", "right"]}
-    sbo_sat.save(sbo_sat.Automaton.from_dict(data), path := scratch / f"large-{states}.model", format="json")
-    return path
-
-
-def converted(plant: Path, form: str) -> Path:
-    with warnings.catch_warnings(action="ignore"):
-        sbo_sat.save(sbo_sat.load(plant, format="json"), path := plant.with_suffix(f".{form}"))
-    return path
-
-
-def against(baseline: Cell, ours: Cell) -> str:
-    if not baseline.finished:
-        return "unfinished"
-    if ours.finished and baseline.answer != ours.answer:
-        raise SystemExit(f"a baseline answers {baseline.answer}, and the default {ours.answer}")
-    ratio = baseline.seconds / ours.seconds
-    return f"{baseline.seconds:.2g} s ({ratio:.{int(ratio < 10)}f}x)"
-
-
-def alone(job: Callable[..., Any], *arguments: object) -> Any:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(job, *arguments).result()
 
 
 if __name__ == "__main__":

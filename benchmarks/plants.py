@@ -1,0 +1,46 @@
+"""The models of the benchmarks."""
+
+import json
+import warnings
+from pathlib import Path
+
+import sbo_sat
+
+FAMILIES: dict[str, tuple[str, dict[str, float]]] = {
+    "random-100": ("random", {"states": 100, "events": 8, "density": 3, "secret": 0.05, "controllable": 0.9}),
+    "random-300": ("random", {"states": 300, "events": 8, "density": 3, "secret": 0.05, "controllable": 0.9}),
+    "building-12": ("building", {"side": 12}),
+    "building-30": ("building", {"side": 30, "sensors": 3, "secret": 0.01, "hidden": 0.15}),
+    "decoy-2000": ("decoy", {"states": 2000, "controllable": 1}),
+    "blowup-30": ("blowup", {"depth": 30}),
+    "lookback-30": ("lookback", {"depth": 30}),
+    "line-5": ("line", {"machines": 5}),
+    "dining-5": ("dining", {"philosophers": 5}),
+}
+
+
+def write_families(folder: Path) -> None:
+    for name, (family, knobs) in FAMILIES.items():
+        data = sbo_sat.generate(family, 1, **knobs).to_dict()
+        data.pop("components", None)  # the first release does not read this key
+        (folder / f"{name}.json").write_text(json.dumps(data), encoding="utf-8")
+
+
+def write_large(states: int, form: str, folder: Path) -> Path:
+    """Deterministic and opaque, so that the search must go through all of it."""
+    knobs = {"events": 10, "density": 5, "nondeterminism": 0, "missing": 0, "secret": 0.05, "initial": 0}
+    data = sbo_sat.generate("decoy", 1, states=states // 2, **knobs).to_dict()
+    data["transitions"] += [["start", "left", "s0"], ["start", "right", "d0"]]
+    data |= {"initial": ["start"], "unobservable": ["left", "right"]}
+    with warnings.catch_warnings(action="ignore"):  # that the format has no place for secrets
+        sbo_sat.save(sbo_sat.Automaton.from_dict(data), path := folder / f"large.{form}")
+    return path
+
+
+def write_rings(count: int, size: int, folder: Path) -> list[Path]:
+    """Rings that share no event. Their product has size^count states, each with `count` transitions."""
+    paths = [folder / f"ring{ring}.json" for ring in range(count)]
+    for ring, path in enumerate(paths):
+        rows = [[str(state), f"step{ring}", str((state + 1) % size)] for state in range(size)]
+        path.write_text(json.dumps({"initial": ["0"], "transitions": rows}), encoding="utf-8")
+    return paths
