@@ -25,6 +25,7 @@ from sbo_sat.questions.minimal_sets import minimal_sets
 from sbo_sat.questions.repair import repair
 from sbo_sat.questions.verify import survey, verify
 from sbo_sat.render.drawing import draw
+from sbo_sat.render.exporting import save_table
 from sbo_sat.render.html import for_notebook
 from sbo_sat.render.report import report
 from sbo_sat.results import (
@@ -81,6 +82,7 @@ __all__ = [
     "repair",
     "report",
     "save",
+    "save_table",
     "survey",
     "verify",
 ]

@@ -37,6 +37,7 @@ from sbo_sat.questions.enforce import run_task
 from sbo_sat.questions.minimal_sets import enumerate_sets
 from sbo_sat.questions.options import exact_method, read_options
 from sbo_sat.render.blocks import Line
+from sbo_sat.render.exporting import table_form
 from sbo_sat.render.phrases import joined
 from sbo_sat.render.text import Describable, describe
 from sbo_sat.results import Result
@@ -158,6 +159,7 @@ def compare(
     notion: Notion,
     k: K = None,
     objective: Annotated[str | None, Option(metavar="NAME", help="cost or kept; both by default.")] = None,
+    output: Annotated[str | None, output_option("Also write the table here: .csv, .md, or .tex.")] = None,
     json: Json = False,
     everything: Everything = False,
     means: Means,
@@ -166,13 +168,18 @@ def compare(
     bounds: Bounds,
 ) -> Exit:
     """Show methods, or kinds of change, side by side."""
+    if output is not None:
+        table_form(output)
     with _asking(terminal, json, notion, k, results=[]):
         model = source.load_with_secrets(terminal, bounds)
     options = keywords(bounds.limits(terminal), means, demands)
     comparison = best_known(lambda: sbo_sat.compare(model, notion, k, objective=objective, **options))
-    return _answer(
-        terminal, json, everything, comparison, _exit_for(result.status for result in comparison.results)
-    )
+    statuses = (result.status for result in comparison.results)
+    status = _answer(terminal, json, everything, comparison, _exit_for(statuses))
+    if output is not None:
+        sbo_sat.save_table(comparison, output)
+        terminal.tell(f"wrote {output}")
+    return status
 
 
 @command

@@ -42,7 +42,7 @@ def as_figure(drawn: Picture, seconds: float) -> str:
 
 
 def for_notebook(item: Automaton | Describable) -> str:
-    """The description, and a picture if Graphviz is there. MathJax is told to leave names alone."""
+    """The description, and a picture if Graphviz is there."""
     drawn = None
     if isinstance(item, Automaton):
         body, drawn = as_html([Line(summary(item))]), picture(item)
@@ -53,4 +53,9 @@ def for_notebook(item: Automaton | Describable) -> str:
         elif isinstance(item, Enforcement) and item.changes:
             drawn = picture(item.model, changes=item.changes)
     body += as_figure(drawn, _NOTEBOOK_SECONDS) if drawn else ""
+    return without_math(body)
+
+
+def without_math(body: str) -> str:
+    """Tells Jupyter's MathJax to leave names alone."""
     return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
