@@ -10,6 +10,7 @@ from sbo_sat.exact.problem import Problem
 from sbo_sat.exact.refiner import Refiner
 from sbo_sat.search.deciding import find_leak
 from sbo_sat.support.budget import Budget
+from sbo_sat.support.names import listed
 
 
 class Valid(NamedTuple):
@@ -55,16 +56,24 @@ class Incumbent:
 
 
 def verify_again(problem: Problem, chosen: frozenset[int], budget: Budget) -> None:
+    if fault := fault_of(problem, chosen, budget):
+        raise CheckError(f"a set of changes failed its second verification: {fault}")
+
+
+def fault_of(problem: Problem, chosen: frozenset[int], budget: Budget) -> str | None:
     """Build the changed plant from the names of the changes, and verify it as a user would."""
     budget.check()
     task, enforced = problem.task, changed(problem.model, problem.named(chosen))
-    questions = [(enforced, task.question)]
-    questions += [
-        (comparison(kind, problem.model, enforced), INCLUSION)
-        for kind, _ in task.requirements
-        if kind in COMPARING
-    ]
-    if any(find_leak(*question, budget, task.search) for question in questions) or not problem.reaches_enough(
-        chosen
-    ):
-        raise CheckError("a set of changes failed its second verification")
+    if leak := find_leak(enforced, task.question, budget, task.search):
+        return f"this run still leaks: {leak}"
+    for kind, _ in task.requirements:
+        if kind in COMPARING and find_leak(
+            comparison(kind, problem.model, enforced), INCLUSION, budget, task.search
+        ):
+            return f"it breaks the requirement {kind}"
+    absent = problem.switches.variant(chosen).absent
+    if lost := problem.lost(absent):
+        return f"it cuts off a state that must be kept: {listed(problem.model.states[x] for x in lost[0])}"
+    if stuck := problem.stuck(absent):
+        return f"the plant can get stuck in {problem.model.states[stuck[0]]}"
+    return None

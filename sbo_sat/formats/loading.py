@@ -110,6 +110,13 @@ def read_plant(paths: Iterable[Paths], options: Mapping[str, Any]) -> Loaded:
             )
 
 
+def read_language(path: PathLike, encoding: str | None) -> Automaton:
+    """A secret language, with its empty moves taken out."""
+    with warnings.catch_warnings(action="ignore", category=ModelWarning):  # they are about plants
+        empty = {event for part in read_components(path, None, encoding) for event in part.empty_moves}
+        return without_empty_moves(load(path, encoding=encoding), empty)
+
+
 def _given_lists(options: Mapping[str, Any]) -> dict[str, Any]:
     if options.get("secret_from") is not None:
         one_of("source of secrets", options["secret_from"], SECRET_SOURCES)
@@ -160,21 +167,13 @@ def _composed(parts: list[Draft], given: Mapping[str, object], options: Mapping[
 
 
 def _language(options: Mapping[str, Any], whole: Draft, origin: str) -> Automaton | None:
-    """The secret language that the options give, with its empty moves taken out."""
     source = language = options.get("secret_language")
     if source is None:
         return None
     if not isinstance(source, Automaton):
         if not isinstance(source, str | os.PathLike):
             raise InputError(f"secret_language: expected a path or an automaton, not {source!r:.60}")
-        with warnings.catch_warnings(action="ignore", category=ModelWarning):  # they are about plants
-            language = load(source, encoding=options.get("encoding"))
-            empty = {
-                event
-                for part in read_components(source, None, options.get("encoding"))
-                for event in part.empty_moves
-            }
-        language = without_empty_moves(language, empty)
+        language = read_language(source, options.get("encoding"))
     assert isinstance(language, Automaton)
     if strays := set(language.events).difference(whole.events):
         warn(

@@ -56,10 +56,7 @@ def run_task(
         check_writable(certificate)
         proof_seconds = math.inf
     solving = budget.narrowed(seconds=budget.remaining * SOLVING_SHARE) if proof_seconds else budget
-    if task.method == "greedy":
-        result, loop = greedy(task.model, task.question, task.objective, solving), None
-    else:
-        result, loop = solve_exactly(task, solving, any_solution=any_solution)
+    result, loop = solve(task, solving, any_solution=any_solution)
     if loop and explained and result.status == "infeasible":
         from sbo_sat.questions.conflict import explain
 
@@ -69,6 +66,14 @@ def run_task(
     if not proof_seconds:
         return result
     return certified_answer(task, result, loop, certificate, budget.narrowed(seconds=proof_seconds))
+
+
+def solve(
+    task: Task, budget: Budget, *, any_solution: bool = False
+) -> tuple[Enforcement, "ExactLoop | None"]:
+    if task.method == "greedy":
+        return greedy(task.model, task.question, task.objective, budget), None
+    return solve_exactly(task, budget, any_solution=any_solution)
 
 
 def solve_exactly(

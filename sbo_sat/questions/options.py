@@ -16,7 +16,7 @@ from sbo_sat.support.files import PathLike
 from sbo_sat.support.names import as_names, one_of
 from sbo_sat.vocabulary import Vocabulary
 
-_NARROWING = {"hideable": "hiding", "addable": "adding", "controller_unobservable": "supervisor"}
+NARROWING = {"hideable": "hiding", "addable": "adding", "controller_unobservable": "supervisor"}
 
 
 class Options(Limits, total=False):
@@ -99,7 +99,7 @@ def read_mechanism(model: Automaton, options: Options) -> Mechanism:
     if not kinds and changes is None:
         raise InputError(f"by: name at least one kind of change: {', '.join(KINDS)}")
     lists: dict[str, frozenset[str]] = {}
-    for key, kind in _NARROWING.items():
+    for key, kind in NARROWING.items():
         if options.get(key) is not None:
             if kind not in kinds:
                 raise InputError(f"--{key.replace('_', '-')} needs --by {kind}")

@@ -1,0 +1,33 @@
+"""Is somebody else's set of transitions a solution?"""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from sbo_sat.automaton import Transition, numbered
+from sbo_sat.changes import Change
+from sbo_sat.exact.incumbent import fault_of
+from sbo_sat.exact.problem import Problem
+from sbo_sat.exact.task import Task
+from sbo_sat.questions.enforce import unfinished
+from sbo_sat.results import Enforcement
+from sbo_sat.support.budget import Budget
+
+
+def judge(task: Task, proposed: Iterable[Transition], budget: Budget) -> Enforcement | str:
+    """The set as a `feasible` answer to the task, or else what is wrong with it."""
+    model, disabled = task.model, tuple(sorted(set(proposed)))
+    for transition in disabled:
+        if numbered(model).place(transition) is None:
+            return f"the model has no transition {transition}"
+        if transition.event in model.uncontrollable:
+            return f"{transition} is uncontrollable"
+    problem, cuts = Problem(task, budget), set(disabled)
+    chosen = frozenset(number for number, change in enumerate(problem.changes) if change.disable[0] in cuts)
+    return fault_of(problem, chosen, budget) or replace(
+        unfinished(task, None),
+        status="feasible",
+        disabled=disabled,
+        changes=tuple(Change(f"disable {t}", model.cost(t), (t,)) for t in disabled),
+        cost=model.cost_of(disabled),
+        kept=problem.size(chosen),
+    )
