@@ -1,5 +1,6 @@
 """Runs the command, in this process or as a process of its own."""
 
+import csv
 import os
 import subprocess
 import sys
@@ -19,3 +20,9 @@ def sbo(*arguments, **options):
 def process(*arguments, **environment):
     command = [*COMMAND, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, env=os.environ | environment, timeout=200)
+
+
+def rows(folder):
+    """A study's results, without their times."""
+    with open(folder / "results.csv", newline="", encoding="utf-8") as file:
+        return [row | {"seconds": None} for row in csv.DictReader(file)]

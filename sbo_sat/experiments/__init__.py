@@ -4,14 +4,15 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from sbo_sat.experiments.runner import run_study
+    from sbo_sat.experiments.summary import Summary
 
-__all__ = ["run_study"]
+__all__ = ["Summary", "run_study"]
 
 
 def __getattr__(name: str) -> Any:
     """Import the runner late: the generators live here too, and every command loads those."""
-    if name != "run_study":
+    if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from sbo_sat.experiments.runner import run_study
+    from sbo_sat.experiments import runner
 
-    return run_study
+    return getattr(runner, name)

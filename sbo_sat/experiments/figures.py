@@ -2,10 +2,12 @@
 
 import io
 import math
+from collections.abc import Iterable
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
-from sbo_sat.experiments.summary import Measure, Summary
+from sbo_sat.experiments.measures import Measure
 from sbo_sat.support.extras import require
 from sbo_sat.support.files import write_atomically
 
@@ -19,18 +21,30 @@ _STYLES = [
     ("#E69F00", "v", "--"),
     ("#000000", "P", "-."),
 ]
-_REPEATABLE = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+_LETTERS_AN_INCH = 14
+_REPEATABLE: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 _SETTINGS = {"font.size": 9, "pdf.fonttype": 42, "svg.hashsalt": "sbo-sat"}
 
 
-def write_figures(summary: Summary, folder: Path) -> None:
+def write_figures(measures: Iterable[Measure], folder: Path) -> None:
+    for measure in measures:
+        for form, image in _images(measure, _REPEATABLE).items():
+            write_atomically(folder / f"{measure.name}.{form}", image)
+
+
+def as_svg(measure: Measure) -> str:
+    svg = _images(measure, ["svg"])["svg"].decode()
+    return svg[svg.index("<svg") :]
+
+
+def _images(measure: Measure, forms: Iterable[str]) -> dict[str, bytes]:
+    images = {}
     with require("matplotlib", "drawing the figures").rc_context(_SETTINGS):
-        for measure in summary.measures:
-            figure = _figure(measure)
-            for form, metadata in _REPEATABLE.items():
-                image = io.BytesIO()
-                figure.savefig(image, format=form, dpi=160, metadata=metadata)
-                write_atomically(folder / f"{measure.name}.{form}", image.getvalue())
+        figure = _figure(measure)
+        for form in forms:
+            figure.savefig(image := io.BytesIO(), format=form, dpi=160, metadata=_REPEATABLE[form])
+            images[form] = image.getvalue()
+    return images
 
 
 def _figure(measure: Measure) -> Any:
@@ -46,20 +60,23 @@ def _figure(measure: Measure) -> Any:
     lines = {}
     for panel, question in zip(panels, questions, strict=False):
         xs = [x for x, _ in measure.points(question)]
-        for series, (colour, marker, dash) in zip(measure.series, _STYLES, strict=False):
+        for series, (colour, marker, dash) in zip(measure.series, cycle(_STYLES)):
             points = [(x, *measure.interval(t[series])) for x, t in measure.points(question) if series in t]
             if points and (series != "undecided" or any(point[1] for point in points)):
                 x, value, low, high = zip(*points, strict=True)
+                dash = dash if measure.has_intervals else "none"  # a user's models are no samples of a curve
                 (lines[series],) = panel.plot(x, value, color=colour, marker=marker, ls=dash, ms=3.5, lw=1.2)
-                panel.fill_between(x, low, high, color=colour, alpha=0.15, lw=0)
-                panel.vlines(x, low, high, color=colour, lw=0.7)
+                if measure.has_intervals:
+                    panel.fill_between(x, low, high, color=colour, alpha=0.15, lw=0)
+                    panel.vlines(x, low, high, color=colour, lw=0.7)
         panel.set(title=question, xlabel=measure.x)
         panel.spines[["top", "right"]].set_visible(False)
         panel.grid(axis="y", lw=0.4, alpha=0.5)
-        if measure.x == "states" and xs[-1] >= 4 * xs[0]:
+        is_size = not measure.x.endswith(" share")
+        if is_size and xs[-1] >= 4 * xs[0] > 0:
             panel.set_xscale("log")
             panel.xaxis.set(major_formatter=plain, minor_formatter=NullFormatter())
-        if measure.x == "states" and len(xs) <= 6:
+        if is_size and len(xs) <= 6:
             panel.set_xticks(xs)
             panel.set_xticks([], minor=True)
         if measure.percent:
@@ -75,7 +92,9 @@ def _figure(measure: Measure) -> Any:
     for panel in panels[::columns]:
         panel.set_ylabel(measure.y)
     figure.suptitle(measure.title)
+    fitting = max(1, int(_LETTERS_AN_INCH * figure.get_figwidth()) // (max(map(len, lines)) + 8))
     figure.legend(
-        lines.values(), lines, loc="outside lower center", ncols=min(len(lines), 2 * columns), frameon=False
+        lines.values(), lines, loc="outside lower center", ncols=min(len(lines), fitting), frameon=False
     )
+    figure.set_figheight(figure.get_figheight() + 0.2 * ((len(lines) - 1) // fitting))
     return figure

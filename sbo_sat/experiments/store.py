@@ -1,50 +1,47 @@
-"""A study's folder. Rows are appended in the order of the runs, so their count says where to resume."""
+"""A study's folder. Rows are only ever appended, and each says which run it is."""
 
 import csv
+import io
 import json
 import logging
-import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 from filelock import FileLock, SoftFileLock, Timeout
 
 from sbo_sat.errors import InputError
-from sbo_sat.experiments.study import GeneratorGrid, Study
+from sbo_sat.exact.task import DEFAULT_KINDS
+from sbo_sat.experiments.study import Job, Origin, Study, setting_of
 from sbo_sat.experiments.worker import Finished
 from sbo_sat.formats import save
 from sbo_sat.support.files import sync, write_atomically
-from sbo_sat.support.spreadsheets import guarded
+from sbo_sat.support.spreadsheets import guarded, unguarded
 
 FORMAT = 1
+Row = dict[str, str]
+_LOG = logging.getLogger("sbo_sat")
 _FIRST = ("format", "version", "study", "run", "model", "seed")
 _REST = (
-    *(
-        "states",
-        "transitions",
-        "controllable_share",
-        "observable_share",
-        "notion",
-        "k",
-        "method",
-        "objective",
-    ),
-    *("time_limit", "max_nodes", "memory_limit", "status", "cuts", "cost", "lower_bound"),
-    *("kept_states", "kept_transitions", "seconds", "witness", "note", "disabled"),
+    *("states", "transitions", "controllable_share", "observable_share"),
+    *("notion", "k", "method", "objective", "time_limit", "max_nodes", "memory_limit"),
+    *("status", "cuts", "cost", "lower_bound", "kept_states", "kept_transitions"),
+    *("seconds", "witness", "note", "disabled"),
 )
-_LONG_SET = re.compile(r',"\[\["".*""\]\]"$')
+# Older folders lack these columns. They get them, with these values, once a study needs them.
+_LATER = {"by": ",".join(DEFAULT_KINDS), "requirements": "", "changes": "", "kept_share": "", "certified": ""}
 _USERS_TEXT = ("study", "model", "note")
+_LONGEST_CELL = 2**31 - 1  # all that a C `long` holds on Windows
 
 
 class Store:
     def __init__(self, folder: Path, study: Study) -> None:
         self.folder, self.results, self.count = folder, folder / "results.csv", 0
+        self.done: dict[Origin, list[Job]] = {}  # before this call
         self._study = study
-        knobs = study.models.knobs if isinstance(study.models, GeneratorGrid) else ()
-        self._columns = [*_FIRST, *(f"knob_{knob}" for knob in knobs), *_REST]
+        self._columns = [*_FIRST, *(f"knob_{knob}" for knob in study.knobs), *_REST, *_LATER]
         self._file: TextIO
         self._synced = time.monotonic()
 
@@ -54,7 +51,6 @@ class Store:
             self.folder.mkdir(parents=True, exist_ok=True)
             with _locked(self.folder):
                 self._claim()
-                self._recover()
                 with open(self.results, "a", encoding="utf-8", newline="") as self._file:
                     yield
         except OSError as error:
@@ -67,60 +63,133 @@ class Store:
             (self.folder / name).parent.mkdir(exist_ok=True)
             save(finished.witness, self.folder / name)
         for column in _USERS_TEXT:  # a row is one line, so a torn one is easy to tell
-            row[column] = guarded(" ".join(str(row.get(column) or "").splitlines()))
-        csv.DictWriter(self._file, self._columns, lineterminator="\n").writerow(row)
+            text = " ".join(str(row.get(column) or "").splitlines())
+            row[column] = guarded(text.encode(errors="backslashreplace").decode().replace("\0", ""))
+        csv.DictWriter(self._file, self._columns, lineterminator="\n", extrasaction="ignore").writerow(row)
         self._file.flush()
         self.count += 1
         if time.monotonic() > self._synced + 1:
             sync(self._file.fileno())
             self._synced = time.monotonic()
 
-    def rows(self) -> Iterator[dict[str, str]]:
+    def rows(self) -> Iterator[Row]:
         with open(self.results, encoding="utf-8", newline="") as file:
             next(file)
-            yield from (dict(zip(self._columns, self._cells(line), strict=True)) for line in file)
-
-    def _cells(self, line: str) -> list[str]:
-        """The cells of a line, less a set of transitions in the last: it can be longer than `csv` reads."""
-        return next(csv.reader([_LONG_SET.sub(",", line.rstrip("\n"))]))
+            yield from (_LATER | dict(zip(self._columns, _cells(line), strict=True)) for line in file)
 
     def _claim(self) -> None:
-        record, identity = self.folder / "study.json", {"format": FORMAT} | self._study.identity()
-        if not record.exists():
-            if self.results.exists():
-                raise InputError(f"{self.folder}: it holds results but no study.json; choose another folder")
-            write_atomically(record, json.dumps(identity, indent=1) + "\n")
-        try:
-            stored = dict(json.loads(record.read_bytes()))
-        except (ValueError, TypeError) as error:
-            raise InputError(f"{record}: it is damaged: {error}") from None
-        if differing := [key for key in identity if stored.get(key) != identity[key]]:
+        """Take the folder if it is empty, or holds a part of this study. Else leave it as it is."""
+        record = self.folder / "study.json"
+        identity: dict[str, Any] = {"format": FORMAT} | self._study.identity()
+        stored = identity
+        if record.exists():
+            try:
+                stored = dict(json.loads(record.read_bytes()))
+                differing = _differences(stored, identity)
+            except (ValueError, TypeError, AttributeError, KeyError) as error:
+                raise InputError(f"{record}: it is damaged: {error}") from None
+            if differing:
+                why = f"it holds a different study (by {', '.join(differing)})"
+                raise InputError(f"{self.folder}: {why}; use another folder")
+        elif self.results.exists():
+            raise InputError(f"{self.folder}: it holds results but no study.json; choose another folder")
+        whole = self._read_results() if self.results.exists() else 0
+        if lacking := self._study.lacks(self.done):
             raise InputError(
-                f"{self.folder}: it holds a different study (by {', '.join(differing)}); use another folder"
+                f"{self.folder}: it holds a different study, with runs for {lacking}; "
+                "to extend it, keep all that it had, or else use another folder"
             )
-
-    def _recover(self) -> None:
-        """Count the whole rows, and drop a last one that a kill cut short."""
-        header = ",".join(self._columns) + "\n"
-        if not self.results.exists():
-            write_atomically(self.results, header)
+        self._note_changed_functions(stored.get("functions", {}), identity.get("functions", {}))
+        if not record.exists() or stored != identity:
+            write_atomically(record, json.dumps(identity, indent=1) + "\n")
+        if not whole:
+            write_atomically(self.results, _line(self._columns))
+            return
         with open(self.results, "r+b") as file:
-            if file.readline() != header.encode():
+            file.truncate(whole)
+        if "by" not in self._columns and any(job.by != DEFAULT_KINDS for job in self._study.jobs):
+            rows, self._columns = list(self.rows()), [*self._columns, *_LATER]
+            lines = (_line([row[column] for column in self._columns]) for row in rows)
+            write_atomically(self.results, _line(self._columns) + "".join(lines))
+
+    def _read_results(self) -> int:
+        """Note the finished runs. Return the bytes of the whole rows: a kill can cut the last one short."""
+        jobs = {job: job for job in self._study.jobs}  # so that the rows share them
+        with open(self.results, "rb") as file:
+            header = file.readline().decode(errors="replace")
+            if header not in (_line(self._columns), _line(self._columns[: -len(_LATER)])):
                 raise InputError(
                     f"{self.results}: line 1: the header was changed, so the study cannot resume"
                 )
-            whole = file.tell()
+            self._columns, whole = _cells(header), file.tell()
             for line in file:
                 if not line.endswith(b"\n"):
                     break
-                cells = self._cells(line.decode(errors="replace"))
-                if len(cells) != len(self._columns) or cells[_FIRST.index("run")] != str(self.count):
+                try:
+                    row = _LATER | dict(zip(self._columns, _cells(line.decode()), strict=True))
+                    origin, job = origin_of(row), job_of(row)
+                    is_next = row["run"] == str(self.count) and job not in self.done.get(origin, ())
+                except (ValueError, csv.Error):
+                    is_next = False
+                if not is_next:
                     raise InputError(
                         f"{self.results}: line {self.count + 2}: expected run {self.count}; was it edited?"
                     )
+                self.done.setdefault(origin, []).append(jobs.get(job, job))
                 self.count += 1
                 whole += len(line)
-            file.truncate(whole)
+        return whole
+
+    def _note_changed_functions(self, stored: dict[str, str], present: dict[str, str]) -> None:
+        """The record keeps the old checksum, so the note comes again for as long as it is true."""
+        in_rows = {job.method for jobs in self.done.values() for job in jobs} | {
+            one.name for one in self.done
+        }
+        for address in sorted(in_rows.intersection(stored, present)):
+            if stored[address] != present[address]:
+                present[address] = stored[address]
+                _LOG.warning(
+                    "%s has changed, but its finished runs are kept; to run it anew, use another folder",
+                    address,
+                )
+
+
+def origin_of(row: Row) -> Origin:
+    setting = setting_of(value for column, value in row.items() if column.startswith("knob_"))
+    return Origin(unguarded(row["model"]), int(row["seed"]) if row["seed"] else None, setting)
+
+
+def job_of(row: Row) -> Job:
+    k = int(row["k"]) if row["k"] else None
+    return Job(row["notion"], k, row["method"], row["objective"], tuple(row["by"].split(",")))
+
+
+def _differences(stored: dict[str, Any], present: dict[str, Any]) -> list[str]:
+    """What may not change in one folder, since its rows could then not be compared."""
+    fixed = ("format", "name", "limits", "options", "certify")
+    differing = [key for key in fixed if stored.get(key) != present.get(key)]
+    old, new = stored["models"], present["models"]
+    files = new.get("sha256", {})
+    if (
+        any(old.get(key) != new.get(key) for key in ("family", "options"))
+        or list(old.get("knobs", ())) != list(new.get("knobs", ()))
+        or any(files.get(file, digest) != digest for file, digest in old.get("sha256", {}).items())
+    ):
+        differing.append("models")
+    return differing
+
+
+def _cells(line: str) -> list[str]:
+    usual = csv.field_size_limit(_LONGEST_CELL)  # a set of transitions can be long
+    try:
+        return next(csv.reader([line]))
+    finally:
+        csv.field_size_limit(usual)
+
+
+def _line(cells: list[str]) -> str:
+    csv.writer(text := io.StringIO(), lineterminator="\n").writerow(cells)
+    return text.getvalue()
 
 
 @contextmanager
@@ -133,9 +202,7 @@ def _locked(folder: Path) -> Iterator[None]:
         stale = f" (if none is, delete {lock.lock_file})" if isinstance(lock, SoftFileLock) else ""
         raise InputError(f"{folder}: another process is running a study there{stale}") from None
     except (OSError, NotImplementedError):
-        logging.getLogger("sbo_sat").warning(
-            "%s cannot be locked, so run only one study there at a time", folder
-        )
+        _LOG.warning("%s cannot be locked, so run only one study there at a time", folder)
     try:
         yield
     finally:

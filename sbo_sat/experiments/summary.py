@@ -1,200 +1,166 @@
-"""What a study found. It reads the rows as a stream and keeps only tallies."""
+"""What a study found, as text, tables and JSON."""
 
-import itertools
-import math
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Iterable
+from html import escape
 from typing import Any
 
-from sbo_sat.experiments.statistics import Interval, Tally
-from sbo_sat.experiments.study import GeneratorGrid, Study
+from sbo_sat.errors import InputError
+from sbo_sat.experiments.figures import as_svg
+from sbo_sat.experiments.functions import is_address
+from sbo_sat.experiments.measures import Case, Result, Tallies, size_axis, way_of
+from sbo_sat.experiments.store import Row, origin_of
+from sbo_sat.experiments.study import GeneratorGrid, Origin, Study
 from sbo_sat.notions import label
-from sbo_sat.render.blocks import Block, Line, Table
+from sbo_sat.render.blocks import Block, Line, Paragraph, Table
+from sbo_sat.render.html import as_html, without_math
+from sbo_sat.render.phrases import percent
+from sbo_sat.render.tables import as_csv, as_floats, as_markdown
 from sbo_sat.support.names import counted
 
-Row = dict[str, str]
-OUTCOMES = ("opaque", "solvable", "unsolvable", "undecided")
-_KEPT = {"cost": "least cost", "kept": "most kept"}
-
-
-@dataclass
-class Measure:
-    """Series of estimates for each question, against one quantity `x`."""
-
-    name: str
-    title: str
-    x: str
-    y: str
-    estimate: Callable[[Tally], Interval]
-    percent: bool = True
-    tallies: dict[tuple[str, float], dict[str, Tally]] = field(
-        default_factory=lambda: defaultdict(lambda: defaultdict(Tally))
-    )
-
-    @property
-    def questions(self) -> list[str]:
-        return list(dict.fromkeys(question for question, _ in self.tallies))
-
-    @property
-    def series(self) -> list[str]:
-        return list(dict.fromkeys(name for tallies in self.tallies.values() for name in tallies))
-
-    def points(self, question: str) -> list[tuple[float, dict[str, Tally]]]:
-        return sorted((x, tallies) for (asked, x), tallies in self.tallies.items() if asked == question)
-
-    def interval(self, tally: Tally) -> Interval:
-        value, low, high = self.estimate(tally)
-        return Interval(value, max(low, 0), min(high, 1)) if self.percent else Interval(value, low, high)
-
-    def table(self) -> Table:
-        def cell(tally: Tally | None) -> str:
-            if not tally:
-                return "-"
-            value, low, high = (format(end, ".1%" if self.percent else ".3g") for end in self.interval(tally))
-            return value if low.startswith("nan") else f"{value} [{low}, {high}]"
-
-        def size(tallies: Iterable[Tally]) -> str:
-            counts = sorted({tally.n for tally in tallies})
-            return str(counts[0]) if len(counts) == 1 else f"{counts[0]}-{counts[-1]}"
-
-        series = self.series
-        rows = [
-            [question, f"{x:g}", size(tallies.values()), *(cell(tallies.get(name)) for name in series)]
-            for question in self.questions
-            for x, tallies in self.points(question)
-        ]
-        return Table(["notion", self.x, "n", *series], rows)
+_INTERVALS = "Brackets are 95% confidence intervals."
+_CELLS = "A cell is the cost, and the share of transitions kept. A star marks a cost that is proven least."
+_FAULTS = ("invalid", "crashed")
 
 
 class Summary:
-    """`statuses` counts the runs by status, and `to_dict()` has every estimate."""
+    """The answer of `run_study`. In Jupyter it shows its tables and figures.
+
+    For generated plants its tables hold estimates with 95% confidence intervals. For a folder of models
+    they have a row for each model.
+
+    Attributes:
+        name: The name of the study.
+        statuses: The number of runs with each status.
+        certified: The number of runs whose `certified` column says `yes`, and `no`.
+        witnesses: The number of runs in which greedy gave up although a solution exists.
+    """
 
     def __init__(self, study: Study, rows: Iterable[Row]) -> None:
-        self.name, self.statuses, self.witnesses = study.name, Counter[str](), 0
-        self._generated = isinstance(study.models, GeneratorGrid)
-        measures = [
-            Measure(
-                "existence-controllable",
-                "Does a solution exist?",
-                "controllable share",
-                "models",
-                Tally.share,
-            ),
-            Measure(
-                "existence-observable", "Does a solution exist?", "observable share", "models", Tally.share
-            ),
-            Measure("greedy-outcome", "Greedy on leaky, solvable models", "states", "models", Tally.share),
-            Measure(
-                "greedy-cost", "Greedy's cost over the least", "states", "ratio", Tally.geometric_mean, False
-            ),
-            Measure("kept", "Transitions kept, where greedy succeeds", "states", "transitions", Tally.mean),
-            Measure(
-                "time", "Time of the runs that finished", "states", "seconds", Tally.geometric_mean, False
-            ),
-        ]
-        self._measures = {measure.name: measure for measure in measures}
-        per_model = len(study.jobs)
-        for _, group in itertools.groupby(
-            rows, lambda row: (int(row["run"]) // per_model, row["notion"], row["k"])
-        ):
-            self._add(list(group))
-
-    @property
-    def measures(self) -> list[Measure]:
-        return [measure for measure in self._measures.values() if measure.tallies]
+        self.name, self.witnesses = study.name, 0
+        self.statuses, self.certified = Counter[str](), Counter[str]()
+        self._study, self._generated = study, isinstance(study.models, GeneratorGrid)
+        self._first_faults: dict[tuple[str, str], str] = {}
+        cases: dict[tuple[Origin, str], Case] = {}
+        for row in rows:
+            result, origin = Result.of(row), origin_of(row)
+            question = label(result.job.notion, result.job.k)
+            known = cases.get((origin, question))
+            if known is None or not known.places:  # a run can fail before it has its plant
+                results = known.results if known else []
+                cases[origin, question] = Case(origin.name, question, *self._sizes(row), results)
+            cases[origin, question].results.append(result)
+            self._count(row)
+        order = {job: place for place, job in enumerate(study.jobs)}
+        for case in cases.values():
+            case.results.sort(key=lambda result: order[result.job])
+        self._cases = sorted(cases.values(), key=lambda case: (order[case.results[0].job], case.model))
+        self.measures = Tallies(study, self._cases).measures
 
     def to_dict(self) -> dict[str, Any]:
-        def records(measure: Measure) -> Iterator[dict[str, Any]]:
-            for question in measure.questions:
-                for x, tallies in measure.points(question):
-                    for series, tally in tallies.items():
-                        ends = {
-                            k: None if math.isnan(v) else v
-                            for k, v in measure.interval(tally)._asdict().items()
-                        }
-                        yield {"question": question, "x": x, "series": series, "n": tally.n} | ends
-
-        head = {
+        """Everything in the summary, as `experiment --json` prints it."""
+        return {
             "study": self.name,
             "statuses": dict(sorted(self.statuses.items())),
+            "certified": dict(sorted(self.certified.items())),
             "witnesses": self.witnesses,
+            "measures": {measure.name: list(measure.records()) for measure in self.measures},
+            "models": [] if self._generated else list(map(_record, self._cases)),
         }
-        return head | {"measures": {measure.name: list(records(measure)) for measure in self.measures}}
+
+    def to_markdown(self) -> str:
+        """The text of `summary.md`."""
+        return as_markdown(self.blocks())
+
+    def to_csv(self) -> str:
+        """The text of `summary.csv`: a row for each estimate, or for each model and notion."""
+        if not self._generated:
+            return as_csv(list(map(_record, self._cases)))
+        return as_csv([{"measure": one.name} | record for one in self.measures for record in one.records()])
+
+    def to_latex(self) -> str:
+        """The text of `summary.tex`: the tables with their captions, for the package booktabs."""
+        note = _INTERVALS if self._generated else _CELLS
+        return as_floats(
+            (f"{title}{'.' * (title[-1] != '?')} {note}", table) for title, table in self._tables()
+        )
 
     def blocks(self) -> list[Block]:
         statuses = ", ".join(f"{count:,} {status}" for status, count in sorted(self.statuses.items()))
-        blocks: list[Block] = [
-            Line(f"{self.statuses.total():,} runs: {statuses}. Brackets are 95% confidence intervals.")
-        ]
-        for measure in self.measures:
-            blocks += [Line(""), Line(measure.title, "heading"), measure.table()]
+        blocks: list[Block] = [Line(f"{self.statuses.total():,} runs: {statuses}.")]
+        if self.certified:
+            late = f" For {self.certified['no']:,} more, a limit stopped the proof." * bool(
+                self.certified["no"]
+            )
+            blocks.append(
+                Line(f"Certificates were checked for {counted(self.certified['yes'], 'run')}.{late}")
+            )
+        blocks += [Line(text, "warning") for text in self._first_faults.values()]
+        blocks.append(Paragraph.of(_INTERVALS if self._generated else _CELLS))
+        for title, table in self._tables():
+            blocks += [Line(""), Line(title, "heading"), table]
         if self.witnesses:
-            blocks += [
-                Line(""),
-                Line(f"Greedy wrongly gave up {counted(self.witnesses, 'time')}; see the folder gave-up."),
-            ]
+            gave_up = f"Greedy wrongly gave up {counted(self.witnesses, 'time')}; see the folder gave-up."
+            blocks += [Line(""), Line(gave_up)]
         return blocks
 
-    def to_markdown(self) -> str:
-        lines = []
-        for block in self.blocks():
-            if isinstance(block, Line):
-                lines.append(f"## {block.text}\n" if block.tone == "heading" else block.text)
-            elif isinstance(block, Table):
-                lines += [
-                    f"| {' | '.join(row)} |"
-                    for row in (block.header, ["---"] * len(block.header), *block.rows)
-                ]
-        return "\n".join(lines) + "\n"
+    def _repr_html_(self) -> str:
+        try:
+            figures = [f"<div>{as_svg(measure)}</div>" for measure in self.measures if self._generated]
+        except InputError as missing:
+            figures = [f"<p>{escape(str(missing))}</p>"]
+        return without_math("\n".join([as_html(self.blocks()), *figures]))
 
-    def _add(self, rows: list[Row]) -> None:
-        """Tally the runs of all methods on one model and question."""
-        self.statuses.update(row["status"] for row in rows)
-        self.witnesses += sum(bool(row["witness"]) for row in rows)
-        if not (sample := next((row for row in rows if row["states"]), None)):
-            return
-        question = label(sample["notion"], int(sample["k"]) if sample["k"] else None)
-        states = float(sample.get("knob_states") or sample["states"])
+    def __repr__(self) -> str:
+        return f"<Summary of {self.name}: {counted(self.statuses.total(), 'run')}>"
 
-        def add(measure: str, series: str, value: float, x: float = states) -> None:
-            self._measures[measure].tallies[question, x][series].add(value)
+    def _count(self, row: Row) -> None:
+        self.statuses[row["status"]] += 1
+        self.witnesses += bool(row["witness"])
+        if row["certified"]:
+            self.certified[row["certified"]] += 1
+        if row["status"] in _FAULTS:
+            text = f"The first {row['status']} run of {row['method']} is run {row['run']}: {row['note']}"
+            self._first_faults.setdefault((row["method"], row["status"]), text)
 
-        outcome = _outcome(rows)
-        for share in ("controllable", "observable"):
-            x = round(float(sample[f"{share}_share"]), 4 if self._generated else 1)
-            for name in OUTCOMES:
-                add(f"existence-{share}", name, name == outcome, x)
-        for row in rows:
-            if row["seconds"] and not row["note"]:
-                way = "greedy" if row["method"] == "greedy" else f"{row['method']}, {row['objective']}"
-                add("time", way, math.log(max(float(row["seconds"]), 1e-5)))
+    def _sizes(self, row: Row) -> tuple[int | None, int | None, dict[str, float]]:
+        if not row["states"]:
+            return None, None, {}
+        has_set_shares = self._generated and not is_address(row["model"])
+        places = {
+            share: round(float(row[f"{share}_share"]), 4 if has_set_shares else 1)
+            for share in ("controllable", "observable")
+        }
+        places["size"] = float(row.get(f"knob_{size_axis(self._study)}") or row["states"])
+        return int(row["states"]), int(row["transitions"]), places
 
-        greedy = next((row for row in rows if row["method"] == "greedy"), None)
-        if outcome != "solvable" or not greedy or greedy["status"] not in ("feasible", "gave-up"):
-            return
-        best = {row["objective"]: row for row in rows if row["status"] == "optimal"}
-        add("greedy-outcome", "gives up", greedy["status"] == "gave-up")
-        if "cost" in best:
-            add("greedy-outcome", "finds a least-cost set", greedy["cost"] == best["cost"]["cost"])
-        if greedy["cost"] and best:
-            for name, row in [
-                ("greedy", greedy),
-                *((_KEPT[objective], row) for objective, row in best.items()),
-            ]:
-                add("kept", name, int(row["kept_transitions"]) / int(row["transitions"]))
-            if "cost" in best:
-                add(
-                    "greedy-cost",
-                    "greedy / least",
-                    math.log(int(greedy["cost"])) - math.log(int(best["cost"]["cost"])),
-                )
+    def _tables(self) -> list[tuple[str, Table]]:
+        if self._generated:
+            return [(measure.title, measure.table()) for measure in self.measures]
+        tables: dict[str, Table] = {}
+        for case in self._cases:
+            header = ["model", "states", "transitions", *(way_of(one.job) for one in case.results)]
+            sizes = ["-" if size is None else f"{size:,}" for size in (case.states, case.transitions)]
+            rows = [
+                *tables.get(case.question, Table([], [])).rows,
+                [case.model, *sizes, *map(_cell, case.results)],
+            ]
+            tables[case.question] = Table(header, rows)
+        return [(f"The models, for {question}", table) for question, table in tables.items()]
 
 
-def _outcome(rows: list[Row]) -> str:
-    """Only a proof makes a model unsolvable; a time-out, a crash or giving up leaves it undecided."""
-    if any(row["cuts"] == "0" for row in rows):
-        return "opaque"
-    if any(row["cuts"] or row["witness"] for row in rows):
-        return "solvable"
-    return "unsolvable" if any(row["status"] == "infeasible" for row in rows) else "undecided"
+def _cell(result: Result) -> str:
+    if result.cost is None:
+        return result.status
+    return f"{result.cost:,}{'*' * (result.status == 'optimal')} ({percent(result.kept or 0)})"
+
+
+def _record(case: Case) -> dict[str, Any]:
+    job = case.results[0].job
+    record: dict[str, Any] = {"model": case.model, "notion": job.notion, "k": job.k}
+    record |= {"states": case.states, "transitions": case.transitions}
+    for result in case.results:
+        values: dict[str, Any] = {"status": result.status, "cost": result.cost, "lower_bound": result.bound}
+        values |= {"kept_share": result.kept, "seconds": result.seconds}
+        record |= {f"{way_of(result.job)}: {key}": value for key, value in values.items()}
+    return record

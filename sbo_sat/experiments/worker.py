@@ -2,20 +2,23 @@
 
 import json
 import time
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sbo_sat.automaton import Automaton
+from sbo_sat.errors import LimitError, SboSatError
 from sbo_sat.exact.task import Task
+from sbo_sat.experiments.functions import Function, Nonsense, is_address
 from sbo_sat.experiments.generators import generate
 from sbo_sat.experiments.shrinking import shrunk_witness
-from sbo_sat.experiments.study import Generated, Run
-from sbo_sat.notions import ask
-from sbo_sat.questions.enforce import run_task, warm_up
-from sbo_sat.results import Size, delivered
+from sbo_sat.experiments.study import Generated, Run, Stored, knob_text
+from sbo_sat.questions.certify import certified_answer
+from sbo_sat.questions.enforce import solve, warm_up
+from sbo_sat.results import Enforcement, Size, delivered
 from sbo_sat.support.budget import TIME_UP, Budget
 from sbo_sat.version import __version__
 
 Row = dict[str, object]
+_LONGEST_NOTE = 300
 
 
 class WorkerDied(Exception):
@@ -28,54 +31,124 @@ class Finished(NamedTuple):
 
 
 def execute(run: Run) -> Finished:
-    row = _asked(run)
+    """Whatever goes wrong, other than Ctrl-C, becomes the run's status and note."""
+    row, stage = _asked(run), "the generator: "
     try:
-        source = run.source
-        model = (
-            generate(source.family, source.seed, **source.knobs)
-            if isinstance(source, Generated)
-            else source.model
-        )
-        row |= _measures(model, source.knobs if isinstance(source, Generated) else {})
-        task = Task(model, ask(run.notion, run.k), run.method, run.objective)
-        warm_up(task, Budget(), compiled=True)
-        began = time.perf_counter()
-        result = run_task(task, Budget(**run.limits), explained=False)
-        delivered(result)  # Ctrl-C ends the study, and must not leave a row
-        row["seconds"] = round(time.perf_counter() - began, 5)
-        unfinished = "timeout" if result.stopped == TIME_UP else "too-large"
-        row |= {"status": unfinished if result.status == "unknown" else result.status, "note": result.stopped}
-        row |= {"cost": result.cost, "lower_bound": result.lower_bound}
-        if result.disabled is not None and result.kept:
-            row |= {"cuts": len(result.disabled), "disabled": json.dumps(result.disabled)}
-            row |= {"kept_states": result.kept.states, "kept_transitions": result.kept.transitions}
-        return Finished(
-            row, shrunk_witness(task, Budget(**run.limits)) if result.status == "gave-up" else None
-        )
+        model = _plant(run)
+        stage = ""
+        row |= _measures(model, run)
+        task = run.job.task(model, run.terms.options)
+        if is_address(run.job.method):
+            _run_users_method(run, task, row)
+            return Finished(row)
+        return Finished(row, _run_own_method(run, task, row))
+    except LimitError as stop:
+        return Finished(row | _unfinished(str(stop)) | {"note": f"{stage}{stop}"})
     except Exception as error:
-        return Finished(row | crashed(run, f"{type(error).__name__}: {error}").row)
+        cause = str(error) if isinstance(error, SboSatError) else f"{type(error).__name__}: {error}"
+        return Finished(row | crashed(run, stage + cause).row)
 
 
 def crashed(run: Run, cause: str) -> Finished:
-    return Finished(_asked(run) | {"status": "crashed", "note": cause[:300]})
+    return Finished(_asked(run) | {"status": "crashed", "note": cause[:_LONGEST_NOTE]})
+
+
+def _plant(run: Run) -> Automaton:
+    source = run.source
+    if isinstance(source, Stored):
+        return source.model
+    if not is_address(source.family):
+        return generate(source.family, source.seed, **source.knobs)
+    function, seconds = Function(source.family, run.terms.code), run.terms.limits["time_limit"]
+    model: Automaton = function.call("generator", seconds, source.seed, **source.knobs)[0]
+    if not model.secret and not model.has_secret_histories:
+        raise Nonsense("its plant has no secret state")
+    return model
+
+
+def _run_own_method(run: Run, task: Task, row: Row) -> Automaton | None:
+    limits = run.terms.limits
+    warm_up(task, Budget(), compiled=True)
+    began = time.perf_counter()
+    result, loop = solve(task, Budget(**limits))
+    row["seconds"] = round(time.perf_counter() - began, 5)
+    if run.terms.certify:
+        result = certified_answer(task, delivered(result), loop, None, Budget(**limits))
+    row |= _answer(delivered(result))  # Ctrl-C ends the study, and must not leave a row
+    return shrunk_witness(task, Budget(**limits)) if result.status == "gave-up" else None
+
+
+def _run_users_method(run: Run, task: Task, row: Row) -> None:
+    from sbo_sat.questions.judge import judge
+
+    job, limits = run.job, run.terms.limits
+    try:
+        function = Function(job.method, run.terms.code)
+        proposed, seconds = function.call("method", limits["time_limit"], task.model, job.notion, job.k)
+    except Nonsense as nonsense:
+        row |= {"status": "invalid", "note": str(nonsense)[:_LONGEST_NOTE]}
+        return
+    row["seconds"] = round(seconds, 5)
+    if proposed is None:
+        row["status"] = "gave-up"
+        return
+    row |= {"disabled": json.dumps(proposed)}  # also an invalid set is worth a look
+    try:
+        result = judge(task, proposed, Budget(**limits))
+    except LimitError as stop:
+        row |= _unfinished(str(stop)) | {"note": f"verifying its set: {stop}"}
+        return
+    if isinstance(result, str):
+        row |= {"status": "invalid", "note": result[:_LONGEST_NOTE]}
+    elif run.terms.certify:
+        row |= _answer(delivered(certified_answer(task, result, None, None, Budget(**limits))))
+    else:
+        row |= _answer(result)
+
+
+def _answer(result: Enforcement) -> Row:
+    row: Row = {
+        "status": result.status,
+        "note": result.stopped,
+        "cost": result.cost,
+        "lower_bound": result.lower_bound,
+    }
+    if result.status == "unknown":
+        row |= _unfinished(result.stopped)
+    if result.disabled is not None and result.kept:
+        row |= {"cuts": len(result.disabled), "disabled": json.dumps(result.disabled)}
+        row |= {"kept_states": result.kept.states, "kept_transitions": result.kept.transitions}
+        row["kept_share"] = round(result.kept_share or 0, 6)
+        if result.by != ("transitions",):
+            row["changes"] = json.dumps([change.name for change in result.changes or ()])
+    if result.certified and result.status not in ("unknown", "gave-up"):
+        row["certified"] = "yes" if result.certified.checked and not result.certified.stopped else "no"
+    return row
+
+
+def _unfinished(cause: str | None) -> Row:
+    return {"status": "timeout" if cause == TIME_UP else "too-large"}
 
 
 def _asked(run: Run) -> Row:
-    source = run.source
-    row: Row = {"version": __version__, "run": run.number, "notion": run.notion, "k": run.k}
-    row |= {"method": run.method, "objective": run.objective, **run.limits}
-    if isinstance(source, Generated):
-        return (
-            row
-            | {"model": source.family, "seed": source.seed}
-            | {f"knob_{k}": v for k, v in source.knobs.items()}
-        )
-    return row | {"model": source.file}
+    source, terms = run.source, run.terms
+    row: Row = {"version": __version__, "run": run.number, **run.job._asdict(), **terms.limits}
+    row["by"] = ",".join(run.job.by)
+    row["requirements"] = " ".join(
+        key for key, value in terms.options.items() if key == "keep" or value is True
+    )
+    if isinstance(source, Stored):
+        return row | {"model": source.file}
+    knobs = {f"knob_{knob}": knob_text(value) for knob, value in source.knobs.items()}
+    return row | {"model": source.family, "seed": source.seed} | knobs
 
 
-def _measures(model: Automaton, knobs: dict[str, float]) -> Row:
-    """The size, and the shares as set by the knobs or else as found among the events."""
-    events = max(1, len(model.events))
+def _measures(model: Automaton, run: Run) -> Row:
+    """The size, and the shares as set by a family's knobs or else as found among the events."""
+    source, events = run.source, max(1, len(model.events))
+    knobs: dict[str, Any] = (
+        source.knobs if isinstance(source, Generated) and not is_address(source.family) else {}
+    )
     return Size.of(model)._asdict() | {
         "controllable_share": round(knobs.get("controllable", 1 - len(model.uncontrollable) / events), 4),
         "observable_share": round(1 - knobs.get("hidden", len(model.unobservable) / events), 4),

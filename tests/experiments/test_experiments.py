@@ -1,4 +1,3 @@
-import csv
 import json
 import os
 import shutil
@@ -12,13 +11,13 @@ import oracle
 import psutil
 import pytest
 from distributed import Client
-from running import COMMAND, sbo
+from running import COMMAND, rows, sbo
 from samples import EXAMPLES, ROOT
 
 import sbo_sat
 from sbo_sat.experiments import executors, run_study, runner, worker
 from sbo_sat.experiments.statistics import Tally
-from sbo_sat.experiments.study import read_study
+from sbo_sat.experiments.study_file import read_study
 
 STUDY = """
 name = "=1+1"
@@ -34,21 +33,10 @@ controllable = [0.5, 0.75]
 RUNS = 480
 
 
-@pytest.fixture(autouse=True)
-def no_figures(monkeypatch, request):
-    if "figures" not in request.node.name:
-        monkeypatch.setattr(runner, "write_figures", lambda *_: None)
-
-
 @pytest.fixture
 def study(tmp_path):
     (tmp_path / "study.toml").write_text(STUDY)
     return tmp_path / "study.toml"
-
-
-def rows(folder):
-    with open(folder / "results.csv", newline="", encoding="utf-8") as file:
-        return [row | {"seconds": None} for row in csv.DictReader(file)]
 
 
 @pytest.fixture(scope="module")
@@ -132,6 +120,22 @@ def test_dask_gives_the_same_rows_although_a_worker_is_killed(study, tmp_path, r
     assert rows(tmp_path / "out") == reference
 
 
+def test_on_dask_a_users_modules_travel_with_the_runs(tmp_path, cluster):
+    client, _, add_worker = cluster
+    add_worker()
+    (own := tmp_path / "own").mkdir()
+    (own / "helper.py").write_text("def every(m): return [t for t in m.transitions if t.event != 'x']")
+    (own / "mine.py").write_text("def cut(model, notion, k):\n import helper\n return helper.every(model)")
+    (own / "s.toml").write_text('notions="scso"\nmethods="mine:cut"\nseeds=3\n[generator]\ncontrollable=1')
+    summary = run_study(
+        own / "s.toml",
+        tmp_path / "out",
+        scheduler=client.scheduler.address,
+        progress=lambda *_: shutil.rmtree(own, ignore_errors=True),
+    )
+    assert summary.statuses == {"feasible": 3}
+
+
 def test_a_scheduler_with_no_worker_is_named_and_losing_it_shows_no_traceback(study, tmp_path, cluster):
     client, members, _ = cluster
     command = [*COMMAND, "experiment", study, "-o", tmp_path / "out", "--scheduler", client.scheduler.address]
@@ -152,8 +156,8 @@ class Fatal(dict):
 
 
 def test_only_the_run_that_kills_its_worker_is_recorded_as_crashed(study):
-    runs = list(read_study(study).runs(RUNS - 4))
-    runs[1] = runs[1]._replace(limits=Fatal(runs[1].limits))
+    runs = list(read_study(study).runs({}))[:4]
+    runs[1] = runs[1]._replace(terms=runs[1].terms._replace(limits=Fatal(runs[1].terms.limits)))
     outcomes = list(executors.execute_all(iter(runs), 2, None))
     assert [outcome.row["status"] == "crashed" for outcome in outcomes] == [False, True, False, False]
 
@@ -164,7 +168,7 @@ def test_time_outs_and_crashes_are_never_counted_as_no_solution(study, tmp_path,
     shares = summary.to_dict()["measures"]["existence-controllable"]
     assert set(summary.statuses) == {"timeout"}
     assert {share["series"] for share in shares if share["value"]} == {"undecided"}
-    monkeypatch.setattr(worker, "run_task", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr(worker, "solve", lambda *_, **__: 1 / 0)
     assert set(run_study(study, tmp_path / "broken", workers=1).statuses) == {"crashed"}
 
 
@@ -221,6 +225,11 @@ def test_results_of_format_1_still_resume(tmp_path):
         ("0.75", "75", "controllable must be a number from 0 to 1"),
         ("events = 4", "events = [4, 1]", "cannot exceed events"),
         ("events = 4", "seeds = 4", "unknown knob"),
+        ("seeds = 30", "no_deadlock = true", "greedy cannot honour"),
+        ("seeds = 30", 'nonblocking = "yes"', "expected true or false"),
+        ("seeds = 30", 'by = ["hidding"]', "did you mean 'hiding'"),
+        ("seeds = 30", 'by = ["supervisor,hiding"]', "cannot be mixed"),
+        ("seeds = 30", 'hideable = ["e1"]', 'needs "hiding" in by'),
         ("0.75]", "0.75]\n[quick]\nseed = 1", "[quick]: unknown key 'seed'"),
     ],
 )
@@ -231,7 +240,7 @@ def test_a_mistake_in_a_study_is_named_before_any_run(study, tmp_path, old, new,
     assert not (tmp_path / "out").exists()
 
 
-@pytest.mark.parametrize("name", ["existence", "greedy"])
+@pytest.mark.parametrize("name", ["existence", "greedy", "mechanisms"])
 def test_the_shipped_studies_have_quick_forms(name):
     path = ROOT / "studies" / f"{name}.toml"
     assert len(read_study(path, quick=True)) * 10 < len(read_study(path))

@@ -1,0 +1,136 @@
+"""The user's own methods and generators, named as `module:function`.
+
+They run in a process of their own, the *host*, which can be ended if they hang and whose crash harms
+nothing else. Each thread that runs a study keeps one host for as long as it answers.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from modulefinder import ModuleFinder
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from sbo_sat.errors import InputError, LimitError, SboSatError
+from sbo_sat.support.budget import Budget
+
+_IMPORT_SECONDS = 120
+_A_YEAR = 365 * 24 * 3600  # a wait with no limit could not be interrupted on Windows
+_own = threading.local()
+
+
+class FunctionFailed(SboSatError):
+    """The user's function raised an exception, or its process died."""
+
+
+class Nonsense(SboSatError):
+    """The user's function returned something of the wrong kind."""
+
+
+class Code(NamedTuple):
+    """The modules beside the study. They travel with each run, since a worker may not see the folder."""
+
+    folder: str
+    files: dict[str, bytes]
+
+    @classmethod
+    def beside(cls, folder: Path, addresses: list[str]) -> "Code":
+        """The functions' own modules, and those of the folder that they import."""
+        finder = ModuleFinder([str(folder := folder.resolve())])
+        for address in addresses:
+            with suppress(Exception):  # importing the module will tell what is wrong with it
+                finder.import_hook(address.partition(":")[0])
+        paths = {Path(file) for module in finder.modules.values() if (file := vars(module)["__file__"])}
+        own = sorted(path for path in paths if path.suffix == ".py" and path.is_relative_to(folder))
+        return cls(str(folder), {path.relative_to(folder).as_posix(): path.read_bytes() for path in own})
+
+
+class Description(NamedTuple):
+    digest: str  # of the function's source
+    defaults: dict[str, Any]  # of the keywords that have a number, a word or a truth value for one
+
+
+class Function(NamedTuple):
+    address: str
+    code: Code
+
+    def describe(self, *arguments: object, **keywords: object) -> Description:
+        """Import the function, and check that it could be called with such arguments."""
+        module, _, name = self.address.partition(":")
+        if module.endswith(".py") or not all(map(str.isidentifier, f"{module}.{name}".split("."))):
+            raise InputError(f"expected module:function, with no .py, not {self.address!r}")
+        try:
+            return Description(*self._ask("describe", _IMPORT_SECONDS, arguments, keywords)[0])
+        except (FunctionFailed, Nonsense, LimitError) as error:
+            raise InputError(f"{self.address}: {error}") from None
+
+    def call(self, role: str, seconds: float, *arguments: object, **keywords: object) -> tuple[Any, float]:
+        """The result of a `method` or a `generator`, and its time. Raises `LimitError` if it is late."""
+        self._ask("import", _IMPORT_SECONDS)
+        return self._ask(role, seconds, arguments, keywords)
+
+    def _ask(self, job: str, seconds: float, *details: object) -> tuple[Any, float]:
+        host = _host_for(self.code)
+        try:
+            outcome, value, taken = Budget(min(seconds, _A_YEAR)).run_within(
+                lambda: host.ask((job, self.address, *details))
+            )
+        except BaseException:
+            close_host()
+            raise
+        if outcome != "returned":
+            raise (Nonsense if outcome == "nonsense" else FunctionFailed)(value)
+        return value, taken
+
+
+def is_address(name: object) -> bool:
+    return isinstance(name, str) and ":" in name
+
+
+def close_host() -> None:
+    if host := vars(_own).pop("host", None):
+        host.close()
+
+
+def _host_for(code: Code) -> "_Host":
+    host: _Host | None = getattr(_own, "host", None)
+    if host is None or host.code != code:
+        close_host()
+        host = _own.host = _Host(code)
+    return host
+
+
+class _Host:
+    def __init__(self, code: Code) -> None:
+        self.code, self._is_new = code, True
+        # A fixed hash seed, so that a function that walks through a set gives the same rows every time.
+        settings = {"PYTHONHASHSEED": "0", "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+        self._process = subprocess.Popen(
+            [sys.executable, "-B", "-P", "-m", "sbo_sat.experiments.host"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | settings,
+        )
+
+    def ask(self, request: object) -> tuple[str, Any, float]:
+        requests, answers = self._process.stdin, self._process.stdout
+        assert requests and answers
+        try:
+            for message in [tuple(self.code)] * self._is_new + [request]:
+                pickle.dump(message, requests)
+            self._is_new = False
+            requests.flush()
+            outcome, value, seconds = pickle.load(answers)
+        except (OSError, EOFError, ValueError, pickle.UnpicklingError):
+            raise FunctionFailed(f"its process died, with the status {self._process.wait()}") from None
+        return outcome, value, seconds
+
+    def close(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        with suppress(OSError):
+            assert self._process.stdin
+            self._process.stdin.close()

@@ -1,0 +1,251 @@
+"""What a study measures, and how its rows are tallied."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, NamedTuple
+
+from sbo_sat.exact.task import DEFAULT_KINDS
+from sbo_sat.experiments.functions import is_address
+from sbo_sat.experiments.statistics import Interval, Tally
+from sbo_sat.experiments.store import Row, job_of
+from sbo_sat.experiments.study import GeneratorGrid, Job, Study
+from sbo_sat.render.blocks import Table
+
+OUTCOMES = ("opaque", "solvable", "unsolvable", "undecided")
+_GOALS = {"cost": "least cost", "kept": "most kept"}
+
+
+class Result(NamedTuple):
+    """What a summary needs of a row."""
+
+    job: Job
+    status: str
+    cost: int | None
+    bound: int | None
+    kept: float | None
+    seconds: float | None
+    finished: bool
+    has_witness: bool
+
+    @classmethod
+    def of(cls, row: Row) -> "Result":
+        cost, bound = (int(row[key]) if row[key] else None for key in ("cost", "lower_bound"))
+        kept = float(row["kept_share"]) if row["kept_share"] else None
+        if kept is None and row["kept_transitions"]:  # an older row
+            kept = (
+                round(int(row["kept_transitions"]) / int(row["transitions"]), 6)
+                if int(row["transitions"])
+                else 1.0
+            )
+        seconds = float(row["seconds"]) if row["seconds"] else None
+        return cls(
+            job_of(row), row["status"], cost, bound, kept, seconds, not row["note"], bool(row["witness"])
+        )
+
+
+class Case(NamedTuple):
+    """One plant and one question, with the results of all the methods."""
+
+    model: str
+    question: str
+    states: int | None
+    transitions: int | None
+    places: dict[str, float]  # where it lies on each axis: its size and its two shares
+    results: list[Result]
+
+
+@dataclass
+class Measure:
+    """Series of estimates for each question, against one quantity `x`."""
+
+    name: str
+    title: str
+    x: str
+    y: str
+    estimate: Callable[[Tally], Interval]
+    percent: bool = True
+    has_intervals: bool = True
+    tallies: dict[tuple[str, float], dict[str, Tally]] = field(
+        default_factory=lambda: defaultdict(lambda: defaultdict(Tally))
+    )
+
+    @property
+    def questions(self) -> list[str]:
+        return list(dict.fromkeys(question for question, _ in self.tallies))
+
+    @property
+    def series(self) -> list[str]:
+        return list(dict.fromkeys(name for tallies in self.tallies.values() for name in tallies))
+
+    def points(self, question: str) -> list[tuple[float, dict[str, Tally]]]:
+        return sorted((x, tallies) for (asked, x), tallies in self.tallies.items() if asked == question)
+
+    def interval(self, tally: Tally) -> Interval:
+        value, low, high = self.estimate(tally)
+        return Interval(value, max(low, 0), min(high, 1)) if self.percent else Interval(value, low, high)
+
+    def records(self) -> Iterator[dict[str, Any]]:
+        for question in self.questions:
+            for x, tallies in self.points(question):
+                for series, tally in tallies.items():
+                    ends = {
+                        k: None if math.isnan(v) else v for k, v in self.interval(tally)._asdict().items()
+                    }
+                    yield {"question": question, "x": x, "series": series, "n": tally.n} | ends
+
+    def table(self) -> Table:
+        def cell(tally: Tally | None) -> str:
+            if not tally:
+                return "-"
+            value, low, high = (format(end, ".1%" if self.percent else ".3g") for end in self.interval(tally))
+            return value if low.startswith("nan") else f"{value} [{low}, {high}]"
+
+        def size(tallies: Iterable[Tally]) -> str:
+            counts = sorted({tally.n for tally in tallies})
+            return str(counts[0]) if len(counts) == 1 else f"{counts[0]}-{counts[-1]}"
+
+        series = self.series
+        rows = [
+            [question, f"{x:g}", size(tallies.values()), *(cell(tallies.get(name)) for name in series)]
+            for question in self.questions
+            for x, tallies in self.points(question)
+        ]
+        return Table(["notion", self.x, "n", *series], rows)
+
+
+def size_axis(study: Study) -> str:
+    """What stands for the size of a plant: its states, or else a knob of the user's own generator."""
+    if not isinstance(study.models, GeneratorGrid) or not is_address(study.models.family):
+        return "states"
+    numeric = [knob for knob, values in study.knobs.items() if {*map(type, values)} <= {int, float}]
+    return max(numeric, key=lambda knob: (len(study.knobs[knob]) > 1, knob == "states"), default="states")
+
+
+def way_of(job: Job) -> str:
+    """How tables and figures call a job, apart from its question."""
+    if job.is_heuristic:
+        return job.method
+    return f"{job.method}, {job.objective}" + f", by {' and '.join(job.by)}" * (job.by != DEFAULT_KINDS)
+
+
+class Tallies:
+    def __init__(self, study: Study, cases: list[Case]) -> None:
+        self._mixes = list(dict.fromkeys(job.by for job in study.jobs if not job.is_heuristic)) or [
+            DEFAULT_KINDS
+        ]
+        # The heuristics that ever find a set are compared on the plants where all of them do.
+        self._finders = {
+            one.job.method for case in cases for one in case.results if one.job.is_heuristic and one.cost
+        }
+        self._sizes_vary = len(study.knobs.get(size := size_axis(study), ())) > 1
+        self._measures = {measure.name: measure for measure in _measures(study, size, self._mixes)}
+        for case in cases:
+            if case.places:
+                self._add_existence(case)
+                self._add_heuristics(case)
+                self._add_mechanisms(case)
+                for one in case.results:
+                    if one.seconds is not None and one.finished:
+                        self._add(case, "time", way_of(one.job), math.log(max(one.seconds, 1e-5)))
+
+    @property
+    def measures(self) -> list[Measure]:
+        return [measure for measure in self._measures.values() if measure.tallies]
+
+    def _add(self, case: Case, measure: str, series: str, value: float, axis: str = "size") -> None:
+        self._measures[measure].tallies[case.question, case.places[axis]][series].add(value)
+
+    def _add_existence(self, case: Case) -> None:
+        outcome = _outcome(case, self._mixes[0])
+        for axis in ("controllable", "observable", *["size"] * self._sizes_vary):
+            for name in OUTCOMES:
+                self._add(case, f"existence-{axis}", name, name == outcome, axis)
+
+    def _add_heuristics(self, case: Case) -> None:
+        if _outcome(case, DEFAULT_KINDS) != "solvable":
+            return
+        add, best = partial(self._add, case), _optima(case, DEFAULT_KINDS)
+        heuristics = [one for one in case.results if one.job.is_heuristic]
+        for one in heuristics:
+            is_users = is_address(one.job.method)
+            if not is_users and one.status not in ("feasible", "gave-up"):
+                continue
+            who = f"{one.job.method} " * is_users
+            add("greedy-outcome", f"{who}gives up", one.status == "gave-up")
+            if is_users:
+                add("greedy-outcome", f"{who}fails", one.status not in ("feasible", "gave-up"))
+            if "cost" in best:
+                add("greedy-outcome", f"{who}finds a least-cost set", one.cost == best["cost"].cost)
+                if one.cost and (least := best["cost"].cost):
+                    add("greedy-cost", f"{one.job.method} / least", math.log(one.cost) - math.log(least))
+        found = {one.job.method: one for one in heuristics if one.cost}
+        if found and best and self._finders <= set(found):
+            for name, one in (found | {_GOALS[objective]: one for objective, one in best.items()}).items():
+                add("kept", name, one.kept or 0)
+
+    def _add_mechanisms(self, case: Case) -> None:
+        """Only leaky plants that every kind has decided, so that all shares are of the same plants."""
+        outcomes = {" and ".join(by): _outcome(case, by) for by in self._mixes}
+        if len(outcomes) < 2 or not {*outcomes.values()} <= {"solvable", "unsolvable"}:
+            return
+        solves = {name: outcome == "solvable" for name, outcome in outcomes.items()}
+        first, *others = solves
+        for name in solves:
+            self._add(case, "mechanism-existence", name, solves[name])
+        for name in others:
+            self._add(case, "mechanism-gain", name, solves[name] and not solves[first])
+            self._add(case, "mechanism-loss", name, solves[first] and not solves[name])
+        best = [
+            optima.get("kept", optima.get("cost")) for optima in (_optima(case, by) for by in self._mixes)
+        ]
+        if all(best):
+            for name, one in zip(solves, filter(None, best), strict=True):
+                self._add(case, "mechanism-kept", name, one.kept or 0)
+
+
+def _measures(study: Study, size: str, mixes: list[tuple[str, ...]]) -> list[Measure]:
+    first = " and ".join(mixes[0])
+    exists = "Does a solution exist" + f" by {first}" * (mixes != [DEFAULT_KINDS]) + "?"
+    outcome, cost, kept = (
+        (
+            "Heuristics on leaky, solvable models",
+            "The heuristics' cost over the least",
+            "the heuristics succeed",
+        )
+        if any(is_address(job.method) for job in study.jobs)
+        else ("Greedy on leaky, solvable models", "Greedy's cost over the least", "greedy succeeds")
+    )
+    measure = partial(Measure, has_intervals=isinstance(study.models, GeneratorGrid))
+    share = partial(measure, y="models", estimate=Tally.share)
+    return [
+        share("existence-controllable", exists, "controllable share"),
+        share("existence-observable", exists, "observable share"),
+        share("existence-size", exists, size),
+        share("mechanism-existence", "Leaky models that each kind of change can mend", size),
+        share("mechanism-gain", f"Leaky models that a kind mends, and {first} cannot", size),
+        share("mechanism-loss", f"Leaky models that a kind cannot mend, and {first} can", size),
+        measure(
+            "mechanism-kept", "Transitions kept, where every kind succeeds", size, "transitions", Tally.mean
+        ),
+        share("greedy-outcome", outcome, size),
+        measure("greedy-cost", cost, size, "ratio", Tally.geometric_mean, False),
+        measure("kept", f"Transitions kept, where {kept}", size, "transitions", Tally.mean),
+        measure("time", "Time of the runs that finished", size, "seconds", Tally.geometric_mean, False),
+    ]
+
+
+def _optima(case: Case, by: tuple[str, ...]) -> dict[str, Result]:
+    return {one.job.objective: one for one in case.results if one.status == "optimal" and one.job.by == by}
+
+
+def _outcome(case: Case, by: tuple[str, ...]) -> str:
+    """Only a proof makes a model unsolvable; a time-out, a crash or giving up leaves it undecided."""
+    results = [one for one in case.results if one.job.by == by]
+    if any(one.cost == 0 for one in case.results):
+        return "opaque"
+    if any(one.cost or one.has_witness for one in results):
+        return "solvable"
+    return "unsolvable" if any(one.status == "infeasible" for one in results) else "undecided"
