@@ -23,9 +23,9 @@ def find_blockers(
     seen = {places - 1}
     flood = [places - 1]
     waiting = [(0, 0)]  # a reason and the point behind it; row 0 only sets the type
-    given_back = {-1}
-    tried = {-1}
-    count = done = row = 0
+    tried = {-1}  # the reasons that were given back
+    taken_again = {-1}
+    count = done = row = removals = 0
     trial, flood_size, waiting_size = -1, 0, 0
     while True:
         finished = False
@@ -41,7 +41,7 @@ def find_blockers(
                 if label == SILENT or (read < len(word) and label == word[read]):
                     point = (read + (label != SILENT)) * places + cover.edges[edge, TARGET]
                     reason = reasons[cover.edges[edge, VIA]] + 0
-                    if reason != PRESENT and reason not in given_back:
+                    if reason != PRESENT and (reason not in tried or reason in taken_again):
                         waiting.append((reason, point))
                     elif point not in seen:
                         seen.add(point)
@@ -51,9 +51,13 @@ def find_blockers(
                 return COVERED
             blockers[count] = trial
             count += 1
-            given_back.remove(trial)
+            taken_again.add(trial)
+            removals += len(flood) - flood_size
             while len(flood) > flood_size:
                 seen.remove(flood.pop())
+            # Numba's sets keep a mark for each removal, and a lookup never ends once marks fill the table.
+            if removals >= flood_size:
+                seen, removals = set(flood), 0
             while len(waiting) > waiting_size:
                 waiting.pop()
             done = flood_size
@@ -64,7 +68,6 @@ def find_blockers(
             return count
         trial, flood_size, waiting_size = waiting[row][0], len(flood), len(waiting)
         tried.add(trial)
-        given_back.add(trial)
         for later in range(row, waiting_size):
             reason, point = waiting[later]
             if reason == trial and point not in seen:

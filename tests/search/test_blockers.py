@@ -1,0 +1,18 @@
+from kernels import use_kernels
+
+import sbo_sat
+from sbo_sat.notions import ask
+from sbo_sat.search.blockers import PRESENT
+from sbo_sat.search.plant import Plant, Run
+from sbo_sat.search.pruned import Search
+from sbo_sat.support.budget import Budget
+
+
+def test_very_many_blockers_do_not_clog_the_compiled_sets(monkeypatch):
+    use_kernels(monkeypatch, compiled=True)
+    rows = [("0", "a", "secret"), *(("0", "a", f"cover{number}") for number in range(2000))]
+    plant = Plant(sbo_sat.Automaton(initial=["0"], secret=["secret"], transitions=rows))
+    reasons = plant.target.copy()
+    reasons[-1] = PRESENT
+    leak = Run(plant.state_number["0"], (len(rows) - 1,), None)
+    assert Search(plant, ask("scso", None), Budget()).blockers(leak, reasons) == list(range(1, 2001))
