@@ -238,7 +238,8 @@ def _measures(study: Study, size: str, mixes: list[tuple[str, ...]]) -> list[Mea
 
 
 def _optima(case: Case, by: tuple[str, ...]) -> dict[str, Result]:
-    return {one.job.objective: one for one in case.results if one.status == "optimal" and one.job.by == by}
+    proven = (one for one in case.results if one.status == "optimal" and one.job.by == by)
+    return {one.job.objective: one for one in proven if one.job.objective in _GOALS}
 
 
 def _outcome(case: Case, by: tuple[str, ...]) -> str:

@@ -17,6 +17,8 @@ from sbo_sat.formats import load
 from sbo_sat.notions import label
 from sbo_sat.questions.options import NARROWING, Options, make_task, read_mechanism
 
+ANY_SET = "any"  # the objective of a study that only asks whether there is a solution
+
 
 class Origin(NamedTuple):
     """Tells one plant of a study from all others: a file, or a family with its seed and knobs as text."""
@@ -58,8 +60,10 @@ class Job(NamedTuple):
         own = {key: value for key, value in options.items() if key not in kind_of or kind_of[key] in self.by}
         keywords = cast(Options, own | {"by": [kind for kind in self.by if kind != MENU]})
         method = "auto" if is_address(self.method) else self.method
-        mechanism = read_mechanism(model, keywords)
-        return make_task(model, self.notion, self.k, method, self.objective, keywords, mechanism)
+        objective = "cost" if self.objective == ANY_SET else self.objective
+        return make_task(
+            model, self.notion, self.k, method, objective, keywords, read_mechanism(model, keywords)
+        )
 
 
 class Terms(NamedTuple):

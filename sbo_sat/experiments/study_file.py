@@ -16,7 +16,7 @@ from sbo_sat.exact.kinds import KINDS
 from sbo_sat.exact.task import DEFAULT_KINDS, MENU, METHODS, OBJECTIVES
 from sbo_sat.experiments.functions import Code, Function, is_address
 from sbo_sat.experiments.generators import checked_knobs, defaults
-from sbo_sat.experiments.study import GeneratorGrid, Job, ModelFolder, Study, Terms
+from sbo_sat.experiments.study import ANY_SET, GeneratorGrid, Job, ModelFolder, Study, Terms
 from sbo_sat.formats.json_model import parse
 from sbo_sat.formats.loading import read_language, read_plant
 from sbo_sat.formats.registry import READERS, blaming
@@ -134,7 +134,7 @@ def _jobs(data: Data, options: Data) -> list[Job]:
     methods = [
         name if is_address(name) else one_of("method", name, METHODS) for name in _values(asked, "methods")
     ]
-    objectives = [one_of("objective", name, OBJECTIVES) for name in _values(asked, "objectives")]
+    objectives = [one_of("objective", name, (*OBJECTIVES, ANY_SET)) for name in _values(asked, "objectives")]
     jobs = []
     for (notion, k), method in itertools.product(_questions(data), methods):
         once = Job(notion.name, k, method, "cost")  # a heuristic knows neither objectives nor kinds of change

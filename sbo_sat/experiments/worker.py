@@ -2,6 +2,7 @@
 
 import json
 import time
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from sbo_sat.automaton import Automaton
@@ -10,7 +11,7 @@ from sbo_sat.exact.task import Task
 from sbo_sat.experiments.functions import Function, Nonsense, is_address
 from sbo_sat.experiments.generators import generate
 from sbo_sat.experiments.shrinking import shrunk_witness
-from sbo_sat.experiments.study import Generated, Run, Stored, knob_text
+from sbo_sat.experiments.study import ANY_SET, Generated, Run, Stored, knob_text
 from sbo_sat.questions.certify import certified_answer
 from sbo_sat.questions.enforce import solve, warm_up
 from sbo_sat.results import Enforcement, Size, delivered
@@ -70,8 +71,10 @@ def _run_own_method(run: Run, task: Task, row: Row) -> Automaton | None:
     limits = run.terms.limits
     warm_up(task, Budget(), compiled=True)
     began = time.perf_counter()
-    result, loop = solve(task, Budget(**limits))
+    result, loop = solve(task, Budget(**limits), any_solution=run.job.objective == ANY_SET)
     row["seconds"] = round(time.perf_counter() - began, 5)
+    if run.job.objective == ANY_SET and result.cost:  # nobody asked for a bound, so none has to be certified
+        result = replace(result, status="feasible", lower_bound=0)
     if run.terms.certify:
         result = certified_answer(task, delivered(result), loop, None, Budget(**limits))
     row |= _answer(delivered(result))  # Ctrl-C ends the study, and must not leave a row

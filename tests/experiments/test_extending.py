@@ -118,3 +118,11 @@ def test_own_models_get_a_row_each_and_more_can_be_added(tmp_path):
     assert (
         table[1]["auto, cost: cost"] == "1" == json.dumps(summary.to_dict()["models"][1]["auto, cost: cost"])
     )
+
+
+def test_the_objective_any_decides_existence_as_the_least_cost_does(tmp_path):
+    run_study(STUDY | {"objectives": ["any", "cost"], "seeds": 15, "certify": True}, tmp_path, workers=1)
+    found = rows(tmp_path)
+    for some, best in zip(found[::2], found[1::2], strict=True):
+        assert some["status"] == (best["status"] if best["cost"] in ("", "0") else "feasible")
+        assert some["certified"] == "yes" and int(some["cost"] or 0) >= int(best["cost"] or 0)
