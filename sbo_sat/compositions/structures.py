@@ -1,13 +1,14 @@
 """The paper's structures, with the states that its figures show."""
 
 from collections.abc import Callable, Hashable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Generic, TypeVar, Unpack
 
 from sbo_sat.automaton import Automaton
 from sbo_sat.compositions.histories import unfold_histories
 from sbo_sat.support.budget import Budget, Limits
+from sbo_sat.support.display import Displayed
 from sbo_sat.support.graphs import reach
 
 State = TypeVar("State", bound=Hashable)
@@ -17,16 +18,24 @@ _STATE_BYTES, _EDGE_BYTES, _MEMBER_BYTES = 200, 150, 60
 
 
 @dataclass(frozen=True)
-class Structure(Generic[State]):
+class Structure(Displayed, Generic[State]):
     """The accessible part of an automaton built from a plant, in breadth-first order.
 
-    An edge is (source, event, target). The paper doubles each event of a composition into a pair;
-    here it is the plant's event alone. The edges of an observer carry labels.
+    A state is a state of the plant, an estimate (a frozenset of them), or a pair of the two. In Jupyter a
+    structure shows itself as a picture.
+
+    Attributes:
+        initial: The initial states.
+        states: All the states.
+        edges: Each as (source, event, target). Where the paper doubles an event into a pair, here it is the
+            plant's event alone. The edges of an observer carry labels.
+        plant: The plant that it was built from.
     """
 
     initial: tuple[State, ...]
     states: tuple[State, ...]
     edges: tuple[tuple[State, str, State], ...]
+    plant: Automaton | None = field(default=None, repr=False, compare=False)
 
 
 def observer(model: Automaton, **limits: Unpack[Limits]) -> Structure[Estimate]:
@@ -126,7 +135,10 @@ def _stepper(model: Automaton, avoid: Estimate, budget: Budget) -> Callable[[Est
 
 
 def _explore(
-    starts: Iterable[State], moves: Callable[[State], Iterable[tuple[str, State]]], budget: Budget
+    model: Automaton,
+    starts: Iterable[State],
+    moves: Callable[[State], Iterable[tuple[str, State]]],
+    budget: Budget,
 ) -> Structure[State]:
     initial = tuple(dict.fromkeys(starts))
     edges: list[tuple[State, str, State]] = []
@@ -142,12 +154,12 @@ def _explore(
         edges.extend(found)
         return [edge[2] for edge in found]
 
-    return Structure(initial, tuple(reach(initial, successors)), tuple(edges))
+    return Structure(initial, tuple(reach(initial, successors)), tuple(edges), model)
 
 
 def _part(model: Automaton, starts: Estimate, avoid: Estimate, budget: Budget) -> Structure[str]:
     return _explore(
-        sorted(starts), lambda x: [t[1:] for t in model.outgoing(x) if t.target not in avoid], budget
+        model, sorted(starts), lambda x: [t[1:] for t in model.outgoing(x) if t.target not in avoid], budget
     )
 
 
@@ -155,7 +167,7 @@ def _observer(
     model: Automaton, starts: list[Estimate], avoid: Estimate, budget: Budget
 ) -> Structure[Estimate]:
     steps = _stepper(model, avoid, budget)
-    return _explore(starts, lambda estimate: steps(estimate).items(), budget)
+    return _explore(model, starts, lambda estimate: steps(estimate).items(), budget)
 
 
 def _composition(model: Automaton, starts: list[Pair], avoid: Estimate, budget: Budget) -> Structure[Pair]:
@@ -167,7 +179,7 @@ def _composition(model: Automaton, starts: list[Pair], avoid: Estimate, budget: 
             label = model.label(event)
             yield event, (target, steps(estimate).get(label, frozenset()) if label else estimate)
 
-    return _explore(starts, moves, budget)
+    return _explore(model, starts, moves, budget)
 
 
 def _from_initial(model: Automaton, avoid: Estimate, budget: Budget) -> Structure[Pair]:

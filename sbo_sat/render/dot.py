@@ -1,5 +1,6 @@
 """A picture as Graphviz DOT. Names are only ever labels, never identifiers."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from sbo_sat.render.picture import Edge, Node, Picture
@@ -11,15 +12,15 @@ _ESCAPES = {ord("\\"): "\\\\", ord('"'): '\\"', ord("&"): "&amp;"} | dict.fromke
 _NOTHING = 'shape=none, label="", width=0, height=0, margin=0'
 _CROWDED = 100
 _LONGEST = 200
+_FOR_SCREENS = (
+    'graph [rankdir=LR, nodesep=0.25, ranksep=0.35, fontname="Helvetica", fontsize=11];',
+    'node [fontname="Helvetica", fontsize=12, width=0.4, height=0.4, margin="0.06,0.03"];',
+    'edge [fontname="Helvetica", fontsize=11, arrowsize=0.8];',
+)
 
 
-def to_dot(picture: Picture, *, legend: bool = True) -> str:
-    lines = [
-        "digraph {",
-        '  graph [rankdir=LR, nodesep=0.25, ranksep=0.35, fontname="Helvetica", fontsize=11];',
-        '  node [fontname="Helvetica", fontsize=12, width=0.4, height=0.4, margin="0.06,0.03"];',
-        '  edge [fontname="Helvetica", fontsize=11, arrowsize=0.8];',
-    ]
+def to_dot(picture: Picture, *, legend: bool = True, settings: Sequence[str] = _FOR_SCREENS) -> str:
+    lines = ["digraph {", *(f"  {setting}" for setting in settings)]
     if len(picture.edges) > _CROWDED:
         lines.append("  nslimit=2; nslimit1=2; mclimit=0.2;")  # a rougher but quicker layout
     if picture.caption:
@@ -41,7 +42,7 @@ def _legend(picture: Picture) -> list[str]:
         key, text = f"key{number}", f"meaning{number}"
         look = f"{_node_style(sample)}, width=0.2, height=0.2" if isinstance(sample, Node) else _NOTHING
         link = "style=invis" if isinstance(sample, Node) else _edge_style(replace(sample, label=""))
-        label = _quoted(f"{meaning} {sample.label}".strip())
+        label = _quoted(meaning if isinstance(sample, Node) else f"{meaning} {sample.label}".strip())
         lines.append(f"    {key} [{look}]; {text} [shape=none, fontsize=11, height=0.1, label={label}];")
         lines.append(f"    {key} -> {text} [{link}];")
     return [*lines, "  }"]
@@ -52,6 +53,7 @@ def _node_style(node: Node) -> str:
     styles = ["filled"] * node.secret + ["rounded"] * (shape == "box") + ["dotted"] * node.lost
     parts = [f"label={_quoted(node.label)}", f"shape={shape}", f'style="{",".join(styles) or "solid"}"']
     parts += [f'fillcolor="{SECRET}"'] * node.secret + ["peripheries=2"] * node.marked
+    parts += [f'color="{LEAK}", penwidth=2.2'] * node.leaking
     return ", ".join(parts + [f'fontcolor="{FADED}"'] * node.lost)
 
 

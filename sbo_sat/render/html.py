@@ -2,16 +2,20 @@
 
 from collections.abc import Iterable
 from html import escape
+from typing import Any
 
 from sbo_sat.automaton import Automaton
+from sbo_sat.compositions import Structure
 from sbo_sat.errors import InputError, LimitError
 from sbo_sat.render.blocks import Block, Line, Paragraph
 from sbo_sat.render.dot import to_dot
 from sbo_sat.render.graphviz import laid_out
-from sbo_sat.render.picture import Picture, picture
+from sbo_sat.render.picture import Picture, picture, picture_of
 from sbo_sat.render.text import Describable, describe, summary
+from sbo_sat.render.views import Scene
 from sbo_sat.results import Enforcement, Verdict
 from sbo_sat.support.budget import Budget
+from sbo_sat.support.names import counted
 
 _NOTEBOOK_SECONDS = 10
 
@@ -41,11 +45,14 @@ def as_figure(drawn: Picture, seconds: float) -> str:
     return f'<div class="wide figure">{svg[svg.index("<svg") :]}</div>'
 
 
-def for_notebook(item: Automaton | Describable) -> str:
+def for_notebook(item: Automaton | Structure[Any] | Describable) -> str:
     """The description, and a picture if Graphviz is there."""
     drawn = None
     if isinstance(item, Automaton):
         body, drawn = as_html([Line(summary(item))]), picture(item)
+    elif isinstance(item, Structure):
+        body = as_html([Line(f"{counted(len(item.states), 'state')}, {counted(len(item.edges), 'edge')}")])
+        drawn = picture_of(Scene(item.plant, item)) if item.plant else None
     else:
         body = as_html(describe(item))
         if isinstance(item, Verdict) and item.leak:

@@ -1,45 +1,24 @@
 """What a picture shows, whatever its file format."""
 
-from collections.abc import Callable, Collection, Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any, Unpack
 
-from sbo_sat import compositions
 from sbo_sat.automaton import Automaton, Transition
-from sbo_sat.changes import Change, changed, removed
+from sbo_sat.changes import Change
 from sbo_sat.compositions import Structure
-from sbo_sat.compositions.histories import unfold_histories
+from sbo_sat.notions import Question
+from sbo_sat.render.views import Arc, Scene, scene, state_in
 from sbo_sat.results import Leak
-from sbo_sat.support.budget import Budget, Limits
+from sbo_sat.support.budget import Limits
 from sbo_sat.support.graphs import reach
-from sbo_sat.support.names import in_natural_order, one_of
+from sbo_sat.support.names import in_natural_order
 
 MAX_SHOWN = 40
 _WIDEST_LABEL = 48  # characters
-
-
-def _whole_plant(model: Automaton, **_: Unpack[Limits]) -> Structure[str]:
-    """Nearest states first, which is what makes Graphviz draw the flow from left to right."""
-    initial = in_natural_order(model.initial)
-    states = reach(initial, lambda state: [t.target for t in model.outgoing(state)])
-    states += in_natural_order(set(model.states).difference(states))
-    return Structure(tuple(initial), tuple(states), model.transitions)
-
-
-VIEWS: dict[str, Callable[..., Structure[Any]]] = {
-    "plant": _whole_plant,
-    "observer": compositions.observer,
-    "initial-secret": compositions.initial_secret_subautomaton,
-    "non-secret": compositions.non_secret_subautomaton,
-    "non-secret-observer": compositions.non_secret_observer,
-    "secret-free": compositions.secret_free_subautomaton,
-    "k-step-composition": compositions.k_step_composition,
-    "observer-composition": compositions.observer_composition,
-    "secret-free-composition": compositions.secret_free_composition,
-}
-_FROM_THE_START = ("plant", "observer", "observer-composition", "secret-free-composition")
-Arc = tuple[Any, str, Any]
+_MOST_MEMBERS = 8  # of an estimate, in its label
+_SECRET_MARK = "*"
 
 
 @dataclass(frozen=True)
@@ -50,6 +29,7 @@ class Node:
     secret: bool = False
     marked: bool = False
     lost: bool = False  # unreachable once the cuts are made
+    leaking: bool = False
 
 
 @dataclass(frozen=True)
@@ -81,92 +61,86 @@ def picture(
     max_shown: int = MAX_SHOWN,
     changes: Collection[Change] = (),
     numbered: bool = True,
+    question: Question | None = None,
     **limits: Unpack[Limits],
 ) -> Picture:
-    """The plant's view marks what the changes add and hide, and every view what they disable."""
-    disabled = [*disabled, *removed(model, changes)]
-    if view != "plant" and (unfolding := unfold_histories(model, Budget(**limits))):
-        model, leak, changes = unfolding.model, leak and unfolding.lifted(leak), ()
-        disabled = [copy for transition in disabled for copy in unfolding.copies_of(transition)]
-    after = (
-        changed(model, [*changes, Change(disable=tuple(disabled))]) if changes else model.without(disabled)
-    )
-    lost = model.reachable - after.reachable
-    added = set(after.transitions).difference(model.transitions) if changes and view == "plant" else set()
-    newly_hidden = after.unobservable - model.unobservable
-    if added:
-        model = replace(model, transitions=(*model.transitions, *added))
-    structure = VIEWS[one_of("view", view, VIEWS)](model, **limits)
-    path = _leak_path(model, view, structure, leak, limits) if leak else []
-    cuts = set(disabled)
-    cut_arcs = (
-        [arc for arc in structure.edges if (_state(arc[0]), arc[1], _state(arc[2])) in cuts] if cuts else []
-    )
-    # If a leak is too long to show whole, its end matters most.
-    focus = [end for arc in chain(reversed(path), cut_arcs, sorted(added)) for end in (arc[2], arc[0])]
-    focus += [leak.start] if leak and view == "plant" else []
-    shown = _neighbourhood(structure, focus or structure.initial, max_shown)
-    number = {
-        state: index for index, state in enumerate(state for state in structure.states if state in shown)
-    }
+    model.without(disabled)  # checks them
+    changes = [*changes, *[Change(disable=tuple(disabled))] * bool(disabled)]
+    return picture_of(scene(model, view, leak, changes, question, limits), max_shown, numbered)
 
+
+def picture_of(scene: Scene, max_shown: int = MAX_SHOWN, numbered: bool = True) -> Picture:
+    structure = scene.structure
+    # If a leak is too long to show whole, its end matters most.
+    arcs = chain(reversed(scene.path), scene.cut, sorted(scene.added))
+    focus = [end for arc in arcs for end in (arc[2], arc[0])] + [scene.leak_start] * bool(scene.leak_start)
+    shown = _neighbourhood(structure, focus or structure.initial, max_shown)
+    number = {state: n for n, state in enumerate(state for state in structure.states if state in shown)}
+    open_ended = {end for x, _, y in structure.edges if x not in shown or y not in shown for end in (x, y)}
+    nodes = [_node(scene, state, state in open_ended) for state in number]
+    edges = _edges(scene, number, numbered)
+    notes = [scene.note] * bool(scene.note)
+    if len(shown) < len(structure.states):
+        near = "the leak" if scene.path else "the cuts" if scene.cut else "the start"
+        notes.append(f"{len(shown)} of {len(structure.states):,} states, around {near}")
+        notes.append("\N{HORIZONTAL ELLIPSIS} has more transitions")
+    estimates = [node[1] if isinstance(node, tuple) else node for node in number if not isinstance(node, str)]
+    marks_secrets = any(estimate & scene.model.secret for estimate in estimates)
+    return Picture(nodes, edges, "; ".join(notes), _legend(nodes, edges, marks_secrets))
+
+
+def _node(scene: Scene, node: Any, is_open_ended: bool) -> Node:
+    model, state = scene.model, state_in(node)
+    return Node(
+        _label(node, model.secret) + " \N{HORIZONTAL ELLIPSIS}" * is_open_ended,
+        boxed=not isinstance(node, str),
+        initial=node in scene.structure.initial,
+        secret=state in model.secret if state else bool(node) and node <= model.secret,
+        marked=isinstance(node, str) and node in model.marked,
+        lost=node in scene.lost,
+        leaking=node in scene.leaking,
+    )
+
+
+def _edges(scene: Scene, number: dict[Any, int], numbered: bool) -> list[Edge]:
+    """Transitions between the same two nodes share an edge, if they look alike."""
+    model, cut = scene.model, set(scene.cut)
     steps: dict[Arc, list[str]] = {}
-    for step, arc in enumerate(path, 1):
+    for step, arc in enumerate(scene.path, 1):
         steps.setdefault(arc, []).append(str(step))
     labels: dict[Edge, list[str]] = {}
-    open_ended, gone = set[Hashable](), set(cut_arcs)
-    for arc in structure.edges:
+    for arc in (arc for arc in scene.structure.edges if arc[0] in number and arc[2] in number):
         source, event, target = arc
-        if source in shown and target in shown:
-            # An observer's edges carry labels, which have no flags of their own.
-            is_label = isinstance(source, frozenset) and event in model.labels.values()
-            flags = (
-                not is_label and event in model.unobservable,
-                not is_label and event in model.uncontrollable,
-                arc in steps,
-                arc in gone,
-                arc in added,
-                event in newly_hidden,
-            )
-            if not isinstance(source, frozenset) and model.label(event) not in (event, None):
-                event += f" / {model.label(event)}"
-            text = (
-                "\N{MULTIPLICATION SIGN} " * (arc in gone)
-                + "+ " * (arc in added)
-                + (f"({event})" if arc[1] in newly_hidden else event)
-                + f" [{','.join(steps.get(arc, ()))}]" * (numbered and arc in steps)
-            )
-            labels.setdefault(Edge(number[source], number[target], "", *flags), []).append(text)
-        else:
-            open_ended.update((source, target))
-    edges = [replace(edge, label=_edge_label(texts)) for edge, texts in labels.items()]
-
-    nodes = []
-    for state in number:
-        own = _state(state)
-        secret = own in model.secret if own else bool(state) and state <= model.secret
-        label = _label(state) + " \N{HORIZONTAL ELLIPSIS}" * (state in open_ended)
-        marked = isinstance(state, str) and state in model.marked
-        nodes.append(
-            Node(label, not isinstance(state, str), state in structure.initial, secret, marked, own in lost)
+        # An observer's edges carry labels, which have no flags of their own.
+        is_label = isinstance(source, frozenset) and event in model.labels.values()
+        edge = Edge(
+            number[source],
+            number[target],
+            "",
+            hidden=not is_label and event in model.unobservable,
+            uncontrollable=not is_label and event in model.uncontrollable,
+            leaking=arc in steps,
+            disabled=arc in cut,
+            added=arc in scene.added,
+            newly_hidden=event in scene.newly_hidden,
         )
-    caption = ""
-    if len(shown) < len(structure.states):
-        near = "the leak" if path else "the cuts" if cut_arcs else "the start"
-        caption = f"{len(shown)} of {len(structure.states):,} states, around {near}"
-        caption += "; \N{HORIZONTAL ELLIPSIS} has more transitions"
-    return Picture(nodes, edges, caption, _legend(nodes, edges))
+        if not isinstance(source, frozenset) and model.label(event) not in (event, None):
+            event += f" / {model.label(event)}"
+        sign = "\N{MULTIPLICATION SIGN} " * edge.disabled + "+ " * edge.added
+        order = f" [{','.join(steps[arc])}]" if numbered and edge.leaking else ""
+        labels.setdefault(edge, []).append(sign + (f"({event})" if edge.newly_hidden else event) + order)
+    return [replace(edge, label=_edge_label(texts)) for edge, texts in labels.items()]
 
 
-def _state(node: Any) -> str | None:
-    """The plant's state in a node; an estimate alone has none."""
-    return node if isinstance(node, str) else node[0] if isinstance(node, tuple) else None
-
-
-def _label(node: Any) -> str:
+def _label(node: Any, secret: frozenset[str]) -> str:
+    if isinstance(node, str):
+        return node
     if isinstance(node, tuple):
-        return f"({node[0]}, {_label(node[1])})"
-    return node if isinstance(node, str) else "{" + _shortened(in_natural_order(node), 8) + "}"
+        return f"({node[0]}, {_label(node[1], secret)})"
+    members = in_natural_order(node)
+    if len(members) > _MOST_MEMBERS:  # the secret ones must not be those that are left out
+        members.sort(key=lambda state: state not in secret)
+    return "{" + _shortened([x + _SECRET_MARK * (x in secret) for x in members], _MOST_MEMBERS) + "}"
 
 
 def _edge_label(events: Sequence[str]) -> str:
@@ -179,29 +153,6 @@ def _edge_label(events: Sequence[str]) -> str:
 
 def _shortened(names: Sequence[str], most: int) -> str:
     return ", ".join(names if len(names) <= most else [*names[: most - 1], f"+{len(names) - most + 1} more"])
-
-
-def _leak_path(
-    model: Automaton, view: str, structure: Structure[Any], leak: Leak, limits: Limits
-) -> list[Arc]:
-    """The edges that the leak takes in this view, where it can be followed there."""
-    run, node = leak.run, next((n for n in structure.initial if _state(n) in (leak.start, None)), None)
-    if view == "plant":
-        return list(run)
-    if view == "k-step-composition":
-        whole = compositions.observer_composition(model, **limits)
-        before = _leak_path(model, "observer-composition", whole, leak, limits)[: leak.secret_step]
-        estimate = before[-1][2][1] if before else whole.initial[0][1]
-        run, node = leak.run[leak.secret_step :], (leak.secret, estimate - model.secret)
-    elif view not in _FROM_THE_START:
-        return []
-    arcs = {(source, event, _state(target)): target for source, event, target in structure.edges}
-    path = []
-    for _, event, target in run:
-        if name := model.label(event) if view == "observer" else event:
-            path.append((node, name, arcs[node, name, None if view == "observer" else target]))
-            node = path[-1][2]
-    return path
 
 
 def _neighbourhood(structure: Structure[Any], focus: Sequence[Hashable], most: int) -> set[Hashable]:
@@ -222,9 +173,9 @@ def _neighbourhood(structure: Structure[Any], focus: Sequence[Hashable], most: i
     return shown
 
 
-def _legend(nodes: list[Node], edges: list[Edge]) -> list[tuple[Node | Edge, str]]:
+def _legend(nodes: list[Node], edges: list[Edge], marks_secrets: bool) -> list[tuple[Node | Edge, str]]:
     boxed = any(node.boxed for node in nodes)
-    node_kinds = {"secret": "secret", "marked": "marked", "lost": "now unreachable"}
+    node_kinds = {"secret": "secret", "marked": "marked", "leaking": "leaks", "lost": "now unreachable"}
     edge_kinds = {
         "hidden": ("", "hidden"),
         "uncontrollable": ("", "uncontrollable"),
@@ -237,6 +188,8 @@ def _legend(nodes: list[Node], edges: list[Edge]) -> list[tuple[Node | Edge, str
     for kind, meaning in node_kinds.items():
         if any(getattr(node, kind) for node in nodes):
             legend.append((Node("", boxed, **{kind: True}), meaning))
+    if marks_secrets:
+        legend.append((Node(_SECRET_MARK, boxed), "holds a secret state"))
     for kind, (label, meaning) in edge_kinds.items():
         if any(getattr(edge, kind) for edge in edges):
             legend.append((Edge(0, 0, label, **{kind: True}), meaning))

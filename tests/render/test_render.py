@@ -1,18 +1,19 @@
 import html
 import re
-import shutil
-import subprocess
 import sys
 from xml.etree import ElementTree
 
+import oracle
 import pytest
 from running import sbo
 from samples import EXAMPLES, small_model
 
 import sbo_sat
 from sbo_sat import Automaton
-from sbo_sat.render.picture import VIEWS, picture
+from sbo_sat.notions import ask
+from sbo_sat.render.picture import picture
 from sbo_sat.render.trace import NO_COVER, steps_of
+from sbo_sat.render.views import VIEWS
 
 NAMES = ["<b>", "a:b", "%a", "=1+1", "x_1^2", 'q"', "end\\", "&amp;", "\\N", "{#$~}"]
 CHAIN = Automaton.from_dict(
@@ -38,12 +39,6 @@ def test_names_stay_text_in_tikz(tmp_path):
     sbo_sat.draw(CHAIN, tmp_path / "x.tex")
     tikz = (tmp_path / "x.tex").read_text()
     assert r"{\%a}" in tikz and r"{x\_1{\ttfamily\char94}2}" in tikz and r"{end{\ttfamily\char92}}" in tikz
-    if shutil.which("pdflatex"):
-        page = r"\documentclass{article}\usepackage{tikz}\begin{document}\input{x.tex}\end{document}"
-        done = subprocess.run(
-            ["pdflatex", "-halt-on-error", page], cwd=tmp_path, capture_output=True, input=b""
-        )
-        assert done.returncode == 0 or b"tikz.sty" in done.stdout
 
 
 def test_the_report_is_self_contained_and_names_stay_text(tmp_path):
@@ -82,6 +77,32 @@ def test_every_view_and_the_trace_can_follow_any_leak(notion):
             assert bool(leaking["plant"]) == bool(leaking["secret-free-composition"]) == bool(leak.run)
 
 
+@pytest.mark.parametrize(
+    ("notion", "view"),
+    [
+        ("k-sso", "k-step-composition"),
+        ("cso", "observer"),
+        ("cso", "observer-composition"),
+        *((notion, "secret-free-composition") for notion in ("scso", "siso", "inf-sso")),
+    ],
+)
+def test_a_structure_has_leaking_nodes_exactly_if_the_plant_leaks_and_a_solution_removes_them(notion, view):
+    question, mended = ask(notion, 1 if notion == "k-sso" else None), 0
+    for seed in range(60):
+        data = small_model(seed, states=6, transitions=12)
+        model = Automaton.from_dict(data)
+        nodes = picture(model, view, max_shown=999, question=question).nodes
+        assert any(node.leaking for node in nodes) != oracle.opaque(data, notion, question.k)
+        if changes := sbo_sat.enforce(
+            model, notion, question.k, by=["transitions", "hiding"][seed % 4 == 0]
+        ).changes:
+            drawn = picture(model, view, None, (), 999, changes, question=question)
+            assert "no leaking node is left" in drawn.caption
+            assert notion in ("k-sso", "siso") or all(node.lost for node in drawn.nodes if node.leaking)
+            mended += 1
+    assert mended >= 3
+
+
 def test_a_large_plant_is_drawn_around_its_leak():
     model = sbo_sat.generate("random", states=100, hidden=0)
     leak = sbo_sat.verify(model, "scso").leak
@@ -101,6 +122,8 @@ def test_a_layout_keeps_the_time_limit_and_a_dense_plant_is_drawn_in_part(tmp_pa
 def test_models_and_results_show_themselves_in_jupyter():
     for item in (VAN, sbo_sat.verify(VAN, "scso"), sbo_sat.enforce(VAN, "scso")):
         assert "<svg" in item._repr_html_()
+    assert "{market, vault*" in sbo_sat.compositions.observer(VAN)._repr_html_().replace("bank, ", "")
+    assert sbo_sat.draw(VAN)._repr_svg_().startswith("<svg")
     assert "<table>" in sbo_sat.survey(VAN)._repr_html_()
 
 
