@@ -24,7 +24,7 @@ from sbo_sat.questions.enforce import enforce
 from sbo_sat.questions.minimal_sets import minimal_sets
 from sbo_sat.questions.repair import repair
 from sbo_sat.questions.verify import survey, verify
-from sbo_sat.render.drawing import draw
+from sbo_sat.render.drawing import Drawing, draw
 from sbo_sat.render.exporting import save_table
 from sbo_sat.render.html import for_notebook
 from sbo_sat.render.report import report
@@ -55,6 +55,7 @@ __all__ = [
     "CheckError",
     "Comparison",
     "Conflict",
+    "Drawing",
     "Encoding",
     "Enforcement",
     "InputError",

@@ -26,9 +26,10 @@ from sbo_sat.experiments.generators import defaults
 from sbo_sat.formats.registry import writer_for
 from sbo_sat.render.blocks import Line
 from sbo_sat.render.drawing import picture_form
-from sbo_sat.render.picture import MAX_SHOWN, VIEWS
+from sbo_sat.render.picture import MAX_SHOWN
 from sbo_sat.render.text import describe
 from sbo_sat.render.text import summary as summarised
+from sbo_sat.render.views import VIEWS
 from sbo_sat.support.names import one_of
 
 ModelOutput = Annotated[str, output_option("The file to write: .json, .fsm, .gen, .xml, .csv or .tsv.")]
@@ -53,6 +54,10 @@ def draw(
     k: K = None,
     cuts: Annotated[bool, Option("--cuts", help="Also show the changes that `enforce` makes.")] = False,
     max_shown: Annotated[int, Option(metavar="N", min=1, help="Draw at most this many states.")] = MAX_SHOWN,
+    math: Annotated[
+        bool, Option(help=r"In TikZ, set names such as x0, x_0 and \tau as mathematics.")
+    ] = False,
+    no_legend: Annotated[bool, Option(help="Leave the legend out.")] = False,
     method: Method = "auto",
     objective: Objective = "cost",
     means: Means,
@@ -61,7 +66,7 @@ def draw(
     bounds: Bounds,
 ) -> Exit:
     """Draw the plant or a composition; with a notion, its leak."""
-    picture_form(output)
+    picture_form(output, math)
     one_of("view", view, VIEWS)
     leak = changes = None
     if not cuts and (method, objective, means, demands) != (
@@ -91,7 +96,17 @@ def draw(
                 leak = sbo_sat.verify(model, notion, k, search=demands.search, **bounds.limits(terminal)).leak
             terminal.show(describe(result)[:1])
     sbo_sat.draw(
-        model, output, view=view, leak=leak, changes=changes, max_shown=max_shown, **bounds.limits(terminal)
+        model,
+        output,
+        view=view,
+        leak=leak,
+        changes=changes,
+        notion=notion,
+        k=k,
+        max_shown=max_shown,
+        legend=not no_legend,
+        math=math,
+        **bounds.limits(terminal),
     )
     terminal.tell(f"wrote {output}")
     return Exit.YES

@@ -58,6 +58,7 @@ _PLAIN = (
 )
 _COMBINING = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0327"
 _ACCENTS = dict(zip(_COMBINING, "`'^~=u.\"rHvdc", strict=True))
+_LOW_DIGITS = {0x2080 + digit: str(digit) for digit in range(10)}
 _SCRIPTS = {"<sub>": "_", "<super>": "^"}
 
 _LETTERS = re.compile(r"[A-Za-z]+")
@@ -66,7 +67,7 @@ _FORMULA = re.compile(
     rf"(?P<base>\\(?:bar|hat|tilde|mathrm)\{{\\?[A-Za-z]+\}}|\\?[A-Za-z]+|[0-9]+)(?P<digits>[0-9]+)?"
     rf"(?:_(?P<below>{_SCRIPT}))?(?:\^(?P<above>{_SCRIPT})|(?P<primes>'+))?"
 )
-_NAME_IN_LABEL = re.compile(r"((?:[_^]\{[^{}]*\}|\\[a-z]+\{[^{}]*\}|[^\s,(){}\[\]|/$])+)")
+_NAME_IN_LABEL = re.compile(r"((?:[_^]\{[^{}]*\}|\\[a-z]+\{[^{}]*\}|[^\s,(){}\[\]|/$*])+)")
 
 
 def as_text(label: str) -> str:
@@ -81,6 +82,12 @@ def as_math(label: str) -> str:
     """
     pieces = _NAME_IN_LABEL.split(re.sub(r"\$([^$]+)\$", r"\1", label))
     return "".join((number % 2 and _formula(piece)) or as_text(piece) for number, piece in enumerate(pieces))
+
+
+def math_shape(label: str) -> str:
+    """Plain letters that take about as much room as `as_math` of the label."""
+    with warnings.catch_warnings(action="ignore"):
+        return re.sub(r"[$_^]|(?<!\\)[{}]|\\(?=\W)", "", re.sub(r"\\[A-Za-z]+", "o", as_math(label))) or " "
 
 
 def _character(character: str) -> str:
@@ -100,6 +107,7 @@ def _character(character: str) -> str:
 
 def _formula(name: str) -> str | None:
     """None for a name that is a word, and not a symbol with an index."""
+    name = name.translate(_LOW_DIGITS)
     if head := _SYMBOLS.get(name[0]):
         name = head + name[1:] if not name[1:2].isalpha() else f"{head}_{name[1:]}"
     if not (parts := _FORMULA.fullmatch(name)) or (parts["digits"] and parts["below"]):

@@ -79,7 +79,7 @@ def as_floats(tables: Iterable[tuple[str, Table]]) -> str:
             title = as_text(caption + " (continued)" * bool(first))
             body = as_tabular(Table(header, rows[first : first + height]))
             floats.append(
-                f"\\begin{{table}}[htbp]\n\\centering\n\\caption{{{title}}}\n{body}\\end{{table}}\n"
+                f"\\begin{{table}}[htbp]\n\\centering\n\\caption{{{title}}}\\smallskip\n{body}\\end{{table}}\n"
             )
     return "\n".join(floats)
 

@@ -1,83 +1,194 @@
-"""A picture as TikZ, with the layout from Graphviz."""
+"""A picture as TikZ, with the layout from Graphviz.
 
+It loads no TikZ library, since one that is loaded inside a figure is gone in the next. So shapes and arrow
+heads are plain paths. It shrinks itself to the width and height of the text.
+"""
+
+import logging
 import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from sbo_sat.render.dot import CUT, LEAK, SECRET, to_dot
 from sbo_sat.render.graphviz import laid_out
+from sbo_sat.render.latex import as_math, as_text, math_shape
 from sbo_sat.render.picture import Edge, Node, Picture
 from sbo_sat.support.budget import Budget
 from sbo_sat.support.extras import require
 
-_ESCAPES = str.maketrans(
-    {character: "\\" + character for character in "#$%&_{}"}
-    | {character: rf"{{\ttfamily\char{ord(character)}}}" for character in "\\^~\"<>|`'"}
-    | {"-": "{-}", "\N{MULTIPLICATION SIGN}": r"$\times$", "\N{HORIZONTAL ELLIPSIS}": r"\dots{}"}
-    | {chr(code): " " for code in range(32)}
+Point = complex  # in points
+_UNIT = 10  # points; TeX cannot count past 16,383
+_PAGE = 345 + 440j  # what a figure has in a plain article
+_FONT = 9  # points
+_LETTER, _LINE = 4.7, 13  # the width of an average letter, and the height of a line of the legend
+_SAMPLE = 22  # the width of a sample in the legend
+_GOOD_SCALE, _LEGIBLE_SCALE = 0.85, 0.55
+_SETTINGS = (
+    f'node [fontname="Helvetica", fontsize={_FONT}, width=0.3, height=0.3, margin="0.04,0.02"];',
+    f'edge [fontname="Helvetica", fontsize={_FONT}, arrowsize=0.55];',
 )
-_PREAMBLE = rf"""% \input this in a document that has \usepackage{{tikz}}.
-\usetikzlibrary{{arrows.meta, shapes.geometric, shapes.misc}}
-\definecolor{{sboleak}}{{HTML}}{{{LEAK[1:]}}}\definecolor{{sbocut}}{{HTML}}{{{CUT[1:]}}}%
-\definecolor{{sbosecret}}{{HTML}}{{{SECRET[1:]}}}%
-\begin{{tikzpicture}}[x=1pt, y=1pt, font=\small, >=Latex,
-  state/.style={{draw, ellipse, inner sep=0pt}}, boxed/.style={{rectangle, rounded corners}},
-  secret/.style={{chamfered rectangle, chamfered rectangle sep=3pt, sharp corners, fill=sbosecret}},
-  marked/.style={{double}}, lost/.style={{dotted, text=gray}},
-  hidden/.style={{dashed}}, uncontrollable/.style={{-{{Latex[open]}}}},
-  added/.style={{very thick, sbocut}}, newly hidden/.style={{very thick, sbocut, dashed}},
-  leaking/.style={{very thick, sboleak}}, disabled/.style={{very thick, sbocut, -{{Bar[width=7pt]}}}}]"""
-_NODE_KINDS, _EDGE_KINDS = (
-    ("boxed", "secret", "marked", "lost"),
-    ("hidden", "uncontrollable", "leaking", "disabled", "added", "newly_hidden"),
-)
+_STYLES = r"""  x={\sboscale*10pt}, y={\sboscale*10pt}, line width={\sboscale*0.5pt},
+  every node/.style={scale=\sboscale, inner sep=0pt, font=\fontsize{9}{10}\selectfont},
+  strong/.style={line width={\sboscale*1.2pt}}, boxed/.style={rounded corners={\sboscale*3pt}},
+  secret/.style={sharp corners, fill=sbosecret}, lost/.style={densely dotted, text=gray},
+  hidden/.style={densely dashed}, leaking/.style={strong, draw=sboleak, text=sboleak},
+  changed/.style={strong, draw=sbocut, text=sbocut}]"""
 
 
-def to_tikz(picture: Picture, budget: Budget) -> str:
-    placed_dot = laid_out(to_dot(picture, legend=False), "dot", budget).decode()
-    graph = require("pygraphviz", "drawing").AGraph(string=placed_dot)
-    lines = [_PREAMBLE]
-    for number, node in enumerate(picture.nodes):
-        placed = graph.get_node(f"n{number}").attr
-        width, height = (72 * float(placed[side]) for side in ("width", "height"))
-        size = f"minimum width={width:.1f}pt, minimum height={height:.1f}pt"
-        lines.append(rf"\node[{_style(node)}, {size}] at ({placed['pos']}) {{{_text(node.label)}}};")
-        if node.initial:
-            lines.append(rf"\draw[->] {_curve(graph.get_edge(f'start{number}', f'n{number}').attr['pos'])};")
-    # Graphviz keeps parallel edges in the order that they were given.
-    placements: dict[tuple[str, str], list[tuple[str, str]]] = {}
-    for arc in graph.edges():
-        placements.setdefault((str(arc[0]), str(arc[1])), []).append((arc.attr["pos"], arc.attr["lp"]))
-    for edge in picture.edges:
-        spline, label_at = placements[f"n{edge.source}", f"n{edge.target}"].pop(0)
-        lines.append(rf"\draw[{_style(edge)}] {_curve(spline)};")
-        lines.append(rf"\node[{_style(edge)}] at ({label_at}) {{{_text(edge.label)}}};")
-    below = -14
-    for sample, meaning in picture.legend:
-        if isinstance(sample, Node):
-            lines.append(rf"\node[{_style(sample)}, minimum size=11pt] at (18,{below}) {{\phantom{{o}}}};")
-        else:
-            lines.append(rf"\draw[{_style(sample)}] (0,{below}) -- (36,{below});")
-        lines.append(rf"\node[right] at (40,{below}) {{{_text(f'{meaning} {sample.label}'.strip())}}};")
-        below -= 16
-    if picture.caption:
-        lines.append(rf"\node[right] at (0,{below}) {{{_text(picture.caption)}}};")
-    return "\n".join([*lines, r"\end{tikzpicture}", ""])
+class _Layout(NamedTuple):
+    graph: Any
+    size: Point
+
+    @property
+    def scale(self) -> float:
+        return min(1, _PAGE.real / self.size.real, _PAGE.imag / self.size.imag)
 
 
-def _style(item: Node | Edge) -> str:
-    first, kinds = ("state", _NODE_KINDS) if isinstance(item, Node) else ("->", _EDGE_KINDS)
-    return ", ".join([first, *(kind.replace("_", " ") for kind in kinds if getattr(item, kind))])
-
-
-def _curve(spline: str) -> str:
-    """Graphviz gives the arrow's tip as `e,x,y`, and then a start and triples of Bézier points."""
-    tip, start, *points = re.sub(r"\\\r?\n", "", spline).removeprefix("e,").split()
-    triples = zip(points[::3], points[1::3], points[2::3], strict=True)
-    return (
-        f"({start})"
-        + "".join(f" .. controls ({a}) and ({b}) .. ({c})" for a, b, c in triples)
-        + f" -- ({tip})"
+def to_tikz(picture: Picture, budget: Budget, *, math: bool = False) -> str:
+    layout = _best_layout(picture, budget, math)
+    if layout.scale < _LEGIBLE_SCALE:
+        message = "at the width of an article its letters are %.1f pt high; --max-shown draws fewer states"
+        logging.getLogger("sbo_sat").warning(message, _FONT * layout.scale)
+    width = max(layout.size.real, 0.7 * _PAGE.real * bool(picture.legend or picture.caption))
+    notes, depth = _notes(picture, width)
+    middle = (width - layout.size.real) / 2
+    corner, height = complex(width, layout.size.imag), layout.size.imag + depth
+    colours = {"leak": LEAK, "cut": CUT, "secret": SECRET}
+    return "\n".join(
+        [
+            r"% \input this in a document that has \usepackage{tikz}.",
+            r"\begingroup",
+            *(rf"\definecolor{{sbo{name}}}{{HTML}}{{{code[1:]}}}%" for name, code in colours.items()),
+            rf"\pgfmathsetmacro\sboscale{{min(1, 0.0995*\linewidth/{width / _UNIT:.2f}, "
+            rf"0.085*\textheight/{height / _UNIT:.2f})}}%",
+            r"\noindent\begin{tikzpicture}[",
+            _STYLES,
+            rf"\useasboundingbox {_at(-depth * 1j)} rectangle {_at(corner)};",
+            rf"\begin{{scope}}[shift={{{_at(middle)}}}]",
+            *_graph(picture, layout.graph, as_math if math else as_text),
+            r"\end{scope}",
+            *notes,
+            r"\end{tikzpicture}\endgroup",
+            "",
+        ]
     )
 
 
-def _text(label: str) -> str:
-    return label.translate(_ESCAPES)
+def _best_layout(picture: Picture, budget: Budget, math: bool) -> _Layout:
+    """From left to right if that fits a page, and else in the direction that needs less shrinking."""
+    if math:
+        picture = replace(
+            picture,
+            nodes=[replace(node, label=math_shape(node.label)) for node in picture.nodes],
+            edges=[replace(edge, label=math_shape(edge.label)) for edge in picture.edges],
+        )
+    layouts = []
+    for direction, padding in (("LR", ""), ("TB", " ")):  # going down, a label would touch its edge
+        edges = [replace(edge, label=f"{padding}{edge.label}{padding}") for edge in picture.edges]
+        settings = (f"graph [rankdir={direction}, nodesep=0.24, ranksep=0.2];", *_SETTINGS)
+        dot = to_dot(Picture(picture.nodes, edges), settings=settings)
+        graph = require("pygraphviz", "drawing").AGraph(string=laid_out(dot, "dot", budget).decode())
+        size = _point(graph.graph_attr["bb"].split(",", 2)[2])
+        layouts.append(_Layout(graph, size + 1 + 1j))
+        if layouts[0].scale >= _GOOD_SCALE:
+            break
+    return max(layouts, key=lambda layout: layout.scale)
+
+
+def _graph(picture: Picture, graph: Any, written: Callable[[str], str]) -> Iterator[str]:
+    for number, node in enumerate(picture.nodes):
+        placed = graph.get_node(f"n{number}").attr
+        size = 72 * complex(float(placed["width"]), float(placed["height"]))
+        yield from _node(node, _point(placed["pos"]), size / 2, written(node.label))
+        if node.initial:
+            yield from _arrow(Edge(0, 0, ""), _spline(graph.get_edge(f"start{number}", f"n{number}")))
+    # Graphviz keeps parallel edges in the order that they were given.
+    placements: dict[tuple[str, str], list[Any]] = {}
+    for arc in graph.edges():
+        placements.setdefault((str(arc[0]), str(arc[1])), []).append(arc)
+    for edge in picture.edges:
+        arc = placements[f"n{edge.source}", f"n{edge.target}"].pop(0)
+        yield from _arrow(edge, _spline(arc))
+        yield rf"\path[{_colour(edge)}] node at {_at(_point(arc.attr['lp']))} {{{written(edge.label)}}};"
+
+
+def _node(node: Node, centre: Point, radius: Point, text: str) -> Iterator[str]:
+    style = ", ".join(kind for kind in ("boxed", "secret", "leaking", "lost") if getattr(node, kind))
+    for x, y in [(radius.real - gap, radius.imag - gap) for gap in ((1, 3.5) if node.marked else (0,))]:
+        if node.secret:
+            cut = min(x, y) * 0.55
+            quarter = [complex(x, y - cut), complex(x - cut, y)]
+            half = [*quarter, *(-point.conjugate() for point in reversed(quarter))]
+            outline = " -- ".join(_at(centre + p) for p in (*half, *(-p for p in half))) + " -- cycle"
+        elif node.boxed:
+            outline = f"{_at(centre - complex(x, y))} rectangle {_at(centre + complex(x, y))}"
+        else:
+            outline = f"{_at(centre)} ellipse ({x / _UNIT:.2f} and {y / _UNIT:.2f})"
+        yield rf"\draw[{style}] {outline};"
+    yield rf"\node[{'text=gray' * node.lost}] at {_at(centre)} {{{text}}};"
+
+
+def _arrow(edge: Edge, points: list[Point]) -> Iterator[str]:
+    """`points` are a start, triples of Bézier points, and the tip of the head."""
+    start, *curves, tip = points
+    colour, base = _colour(edge), points[-2]
+    path = _at(start) + "".join(
+        f" .. controls {_at(a)} and {_at(b)} .. {_at(c)}"
+        for a, b, c in zip(curves[::3], curves[1::3], curves[2::3], strict=True)
+    )
+    yield rf"\draw[{colour}{', hidden' * (edge.hidden or edge.newly_hidden)}] {path};"
+    across = (tip - base) / (abs(tip - base) or 1) * 2j
+    if edge.disabled:
+        bar = f"{_at(base - 2 * across)} -- {_at(base + 2 * across)}"
+        yield rf"\draw[{colour}] {bar} {_at(base)} -- {_at(tip)};"
+    else:
+        fill = (
+            "white"
+            if edge.uncontrollable
+            else {"changed": "sbocut", "leaking": "sboleak"}.get(colour, "black")
+        )
+        head = " -- ".join(map(_at, (base - across, tip, base + across)))
+        yield rf"\draw[{colour}, line join=round, fill={fill}] {head} -- cycle;"
+
+
+def _notes(picture: Picture, width: float) -> tuple[list[str], float]:
+    """The legend and the caption in lines below the picture, and how far down they go."""
+    lines: list[str] = []
+    depth, left = 0.0, width
+    for sample, meaning in picture.legend:
+        text = meaning if isinstance(sample, Node) else f"{meaning} {sample.label}".strip()
+        room = _SAMPLE + _LETTER * (len(text) + 3)
+        if left + room > width:
+            depth, left = depth + _LINE, 0
+        here = complex(left, -depth)
+        if isinstance(sample, Node):
+            radius = (6 + 4.5j) + (2 + 2j) * sample.marked
+            lines += _node(sample, here + _SAMPLE / 2, radius, as_text(sample.label))
+        else:
+            lines += _arrow(sample, [here, here + 5, here + 10, here + _SAMPLE - 8, here + _SAMPLE - 3])
+        lines.append(rf"\node[anchor=mid west] at {_at(here + _SAMPLE)} {{{as_text(text)}}};")
+        left += room
+    for note in filter(None, picture.caption.split("; ")):
+        depth += _LINE
+        lines.append(rf"\node[anchor=mid west] at {_at(-depth * 1j)} {{{as_text(note)}}};")
+    return lines, depth and depth + _LINE / 2
+
+
+def _colour(edge: Edge) -> str:
+    is_changed = edge.disabled or edge.added or edge.newly_hidden
+    return "changed" if is_changed else "leaking" if edge.leaking else "black"
+
+
+def _spline(arc: Any) -> list[Point]:
+    """Graphviz gives the tip of the head first, as `e,x,y`."""
+    tip, *points = re.sub(r"\\\r?\n", "", arc.attr["pos"]).removeprefix("e,").split()
+    return [*map(_point, points), _point(tip)]
+
+
+def _point(text: str) -> Point:
+    return complex(*map(float, text.split(",")))
+
+
+def _at(point: Point) -> str:
+    return f"({point.real / _UNIT:.2f},{point.imag / _UNIT:.2f})"
