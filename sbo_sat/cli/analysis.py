@@ -7,7 +7,7 @@ from typing import Annotated, Any, cast
 
 import sbo_sat
 from sbo_sat.changes import Change, removed
-from sbo_sat.cli.app import Argument, Exit, Option, add_glossary, command
+from sbo_sat.cli.app import Argument, Exit, Option, Section, add_glossary, command
 from sbo_sat.cli.options import (
     AnyNotion,
     Bounds,
@@ -70,7 +70,7 @@ def verify(
     bounds: Bounds,
     search: Search = "auto",
 ) -> Exit:
-    """Decide opacity, with a leaking run; with no notion, all ten."""
+    """Decide opacity, and show a leak. With no --notion, decide all ten."""
     if certificate is not None and notion is None:
         raise InputError("--certificate needs --notion")
     with _asking(terminal, json, notion, k, opaque=None, leak=None):
@@ -158,7 +158,9 @@ def compare(
     *,
     notion: Notion,
     k: K = None,
-    objective: Annotated[str | None, Option(metavar="NAME", help="cost or kept; both by default.")] = None,
+    objective: Annotated[
+        str | None, Option(metavar="NAME", help="cost or kept; both by default.", section=Section.QUESTION)
+    ] = None,
     output: Annotated[str | None, output_option("Also write the table here: .csv, .md, or .tex.")] = None,
     json: Json = False,
     everything: Everything = False,
@@ -218,7 +220,9 @@ def minimal_sets(
     *,
     notion: Notion,
     k: K = None,
-    limit: Annotated[int | None, Option(metavar="M", min=1, help="Stop after this many sets.")] = None,
+    limit: Annotated[
+        int | None, Option(metavar="M", min=1, help="Stop after this many sets.", section=Section.LIMITS)
+    ] = None,
     method: ExactMethod = "auto",
     json: Json = False,
     everything: Everything = False,
@@ -227,7 +231,7 @@ def minimal_sets(
     source: Source,
     bounds: Bounds,
 ) -> Exit:
-    """List the inclusion-minimal solutions, cheapest first."""
+    """List the solutions that contain no smaller one, cheapest first."""
     with _asking(terminal, json, notion, k, sets=[], changes=[], complete=False):
         model = source.load_with_secrets(terminal, bounds)
     options = keywords(bounds.limits(terminal), means, demands)
@@ -286,7 +290,7 @@ def repair(
     source: Source,
     bounds: Bounds,
 ) -> Exit:
-    """Find the fewest events to make controllable."""
+    """Find the fewest events to make controllable, so that a solution exists."""
     _check_model_output(output)
     with _asking(terminal, json, notion, k, status="unknown", events=None, disabled=None):
         model = source.load_with_secrets(terminal, bounds)

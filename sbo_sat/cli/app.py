@@ -9,7 +9,7 @@ import textwrap
 import traceback
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from enum import IntEnum
+from enum import Enum, IntEnum
 from types import UnionType
 from typing import Any, get_args
 
@@ -32,20 +32,62 @@ class Exit(IntEnum):
     PIPE_CLOSED = 141
 
 
+_FLAGS_WIDTH = 24  # of the first column in the help
 TYPED = "typed"  # the key under which Click's context holds the command as it was typed
 Command = Callable[..., Exit]
 _ABOUT_MODELS = (
-    "MODEL is a file, or - for standard input; several mean their synchronous product. NAMES is a name, "
-    "or names and globs between commas; it replaces the file's list, and its option may be repeated."
+    "MODEL is a file, or - for standard input. Several files mean their synchronous product.\n\n"
+    "NAMES is a name, or names and globs between commas, and its option may be repeated. It replaces the "
+    "file's own list. In a product, component:state is every state with that part, and a:x&b:y needs both."
 )
 
 
-class _InOrder(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
+class Section(Enum):
+    """The headings under which `--help` lists options, in order."""
+
+    QUESTION = "The question"
+    OUTPUT = "Output"
+    CHANGES = "The changes on offer"
+    REQUIREMENTS = "Requirements on the changed plant"
+    SECRETS = "The secret"
+    EVENTS = "Events"
+    FILES = "Reading the model"
+    METHOD = "How to solve"
+    LIMITS = "Limits"
+    OTHER = "Other options"
+
+
+_KINDS_OF_COMMAND = {
+    "Ask about a plant": ("verify", "enforce", "compare", "minimal-sets", "repair"),
+    "Show and check the answer": ("report", "draw", "check", "encode"),
+    "Models and studies": ("convert", "generate", "experiment"),
+}
+
+
+class _App(click.Group):
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for title, names in _KINDS_OF_COMMAND.items():
+            with formatter.section(title):
+                formatter.write_dl(
+                    [(name.ljust(12), self.commands[name].get_short_help_str(90)) for name in names]
+                )
+
+
+class _Option(click.Option):
+    section = Section.OTHER
 
 
 class _Command(click.Command):
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for section in Section:
+            options = (one for one in self.get_params(ctx) if isinstance(one, click.Option))
+            own = (one for one in options if getattr(one, "section", Section.OTHER) is section)
+            if records := [record for one in own if (record := one.get_help_record(ctx))]:
+                with formatter.section(section.value):
+                    formatter.write_dl(
+                        [(flags.ljust(_FLAGS_WIDTH), text) for flags, text in records], _FLAGS_WIDTH
+                    )
+
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         ctx.meta[TYPED] = ["sbo-sat", self.name, *args]
         try:
@@ -58,23 +100,33 @@ class _Command(click.Command):
 
 
 @click.group(
-    cls=_InOrder,
+    cls=_App,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110, "show_default": True},
     epilog="Exit status: 0 opaque, a set found, or done; 1 not opaque, or no solution; 2 bad input; "
     "3 undecided; 70 a bug; 130 interrupted; 141 the output was closed.",
 )
 @click.version_option(__version__, message="sbo-sat %(version)s")
 def app() -> None:
-    """Tell whether an automaton leaks its secret states, and find the best transitions to disable."""
+    """Tell whether an automaton leaks its secret states, and find the best changes to stop that.
+
+    Start with: sbo-sat verify MODEL. Each command has a --help of its own.
+    """
 
 
 class Option:
     """Annotates a parameter. Its name, type and default decide the rest of the option."""
 
-    def __init__(self, *flags: str, help: str, metavar: str | None = None, min: int | None = None) -> None:
-        self._flags, self._help, self._metavar, self._min = flags, help, metavar, min
+    def __init__(
+        self,
+        *flags: str,
+        help: str,
+        metavar: str | None = None,
+        min: int | None = None,
+        section: Section | None = None,
+    ) -> None:
+        self._flags, self._help, self._metavar, self._min, self._section = flags, help, metavar, min, section
 
-    def build(self, name: str, kinds: tuple[Any, ...], default: Any) -> click.Parameter:
+    def build(self, name: str, kinds: tuple[Any, ...], default: Any, section: Section) -> click.Parameter:
         settings: dict[str, Any] = (
             {"required": True} if default is inspect.Parameter.empty else {"default": default}
         )
@@ -86,14 +138,16 @@ class Option:
         else:
             settings["type"] = kinds[0] if self._min is None else click.IntRange(self._min)
         flags = self._flags or (f"--{name.replace('_', '-')}",)
-        return click.Option([*flags, name], help=self._help, metavar=self._metavar, **settings)
+        option = _Option([*flags, name], help=self._help, metavar=self._metavar, **settings)
+        option.section = self._section or section
+        return option
 
 
 class Argument:
     def __init__(self, metavar: str) -> None:
         self._metavar = metavar
 
-    def build(self, name: str, kinds: tuple[Any, ...], default: Any) -> click.Parameter:
+    def build(self, name: str, kinds: tuple[Any, ...], default: Any, section: Section) -> click.Parameter:
         count, required = -1 if list[str] in kinds else 1, default is inspect.Parameter.empty
         return click.Argument([name], metavar=self._metavar, nargs=count, required=required)
 
@@ -101,13 +155,15 @@ class Argument:
 def command(function: Command) -> Command:
     """Register a command. A parameter whose type is a dataclass stands for all its fields as options."""
     groups: dict[str, Any] = {}
-    parameters: list[inspect.Parameter] = []
+    parameters: list[tuple[inspect.Parameter, Section]] = []
     for name, parameter in inspect.signature(function).parameters.items():
         if dataclasses.is_dataclass(parameter.annotation):
             groups[name] = parameter.annotation
-            parameters += inspect.signature(groups[name]).parameters.values()
+            parameters += [
+                (one, groups[name].SECTION) for one in inspect.signature(groups[name]).parameters.values()
+            ]
         elif parameter.annotation is not Terminal:
-            parameters.append(parameter)
+            parameters.append((parameter, Section.OUTPUT))
 
     def run(**values: Any) -> None:
         def call(terminal: Terminal) -> Exit:
@@ -128,10 +184,10 @@ def command(function: Command) -> Command:
             sys.exit(Exit.PIPE_CLOSED)
 
     built = []
-    for parameter in parameters:
+    for parameter, section in parameters:
         kind, annotation = get_args(parameter.annotation)
         kinds = get_args(kind) if isinstance(kind, UnionType) else (kind,)
-        built.append(annotation.build(parameter.name, kinds, parameter.default))
+        built.append(annotation.build(parameter.name, kinds, parameter.default, section))
     name, epilog = function.__name__.replace("_", "-"), _ABOUT_MODELS if "source" in groups else None
     app.add_command(_Command(name, callback=run, params=built, help=function.__doc__, epilog=epilog))
     return function

@@ -5,7 +5,7 @@ from typing import Annotated
 from click import get_current_context
 
 import sbo_sat
-from sbo_sat.cli.app import TYPED, Argument, Exit, Option, add_glossary, command
+from sbo_sat.cli.app import TYPED, Argument, Exit, Option, Section, add_glossary, command
 from sbo_sat.cli.options import (
     AnyNotion,
     Bounds,
@@ -149,7 +149,9 @@ def generate(
     *,
     family: Annotated[str, Argument("FAMILY")],
     knobs: Annotated[list[str] | None, Argument("[KNOB=VALUE]...")] = None,
-    seed: Annotated[int, Option(metavar="N", help="The same seed gives the same plant.")] = 0,
+    seed: Annotated[
+        int, Option(metavar="N", help="The same seed gives the same plant.", section=Section.QUESTION)
+    ] = 0,
     output: ModelOutput,
     json: Json = False,
 ) -> Exit:
@@ -178,15 +180,27 @@ def experiment(
     terminal: Terminal,
     *,
     study: Annotated[str, Argument("STUDY.toml")],
-    output: Annotated[str, output_option("The folder for the results. A stopped study resumes there.")],
-    quick: Annotated[bool, Option("--quick", help="Run the study's [quick] form.")] = False,
+    output: Annotated[
+        str, output_option("The folder for the results. A stopped or extended study goes on there.")
+    ],
+    quick: Annotated[
+        bool, Option("--quick", help="Run the study's [quick] form.", section=Section.QUESTION)
+    ] = False,
     workers: Annotated[
-        int | None, Option(metavar="N", min=1, help="Local processes; one a core by default.")
+        int | None,
+        Option(
+            metavar="N", min=1, help="Local processes; one for each core by default.", section=Section.METHOD
+        ),
     ] = None,
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.", section=Section.METHOD)
+    ] = None,
     json: Json = False,
 ) -> Exit:
-    """Run a study: a CSV row for each run, tables and figures."""
+    """Run a study: a CSV row for each run, tables and figures.
+
+    A study that names a module:function runs that code, so run only studies that you trust.
+    """
     from sbo_sat.experiments import run_study
 
     def progress(done: int, total: int) -> None:

@@ -10,7 +10,7 @@ from typing import Annotated, TypeVar, cast
 from click import get_current_context
 
 from sbo_sat.automaton import Automaton, numbered
-from sbo_sat.cli.app import Argument, Option
+from sbo_sat.cli.app import Argument, Option, Section
 from sbo_sat.cli.terminal import Terminal
 from sbo_sat.compositions.histories import unfold_histories
 from sbo_sat.errors import InputError
@@ -24,16 +24,35 @@ Answer = TypeVar("Answer")
 
 _GRACE_SECONDS = 0.5  # so that a small model is read, and its mistakes are named, under any limit
 _NOTION_HELP = "Such as k-sso, scso, siso or inf-sso; `verify --help` lists all ten."
-Notion = Annotated[str, Option("--notion", "-n", metavar="NAME", help=_NOTION_HELP)]
-AnyNotion = Annotated[str | None, Option("--notion", "-n", metavar="NAME", help=_NOTION_HELP)]
-K = Annotated[int | None, Option("-k", metavar="K", help="Observations to look back, for the k-* notions.")]
+Notion = Annotated[str, Option("--notion", "-n", metavar="NAME", help=_NOTION_HELP, section=Section.QUESTION)]
+AnyNotion = Annotated[
+    str | None, Option("--notion", "-n", metavar="NAME", help=_NOTION_HELP, section=Section.QUESTION)
+]
+K = Annotated[
+    int | None,
+    Option(
+        "-k", metavar="K", help="Observations to look back, for the k-* notions.", section=Section.QUESTION
+    ),
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 Everything = Annotated[bool, Option("--all", help="Show long lists and runs whole.")]
 Certificate = Annotated[str | None, Option(metavar="FILE", help="Write a proof of the answer, for `check`.")]
-Method = Annotated[str, Option(metavar="NAME", help="auto, maxsat, cpsat or greedy.")]
-ExactMethod = Annotated[str, Option(metavar="NAME", help="auto, maxsat or cpsat.")]
+Method = Annotated[
+    str,
+    Option(
+        metavar="NAME",
+        help="auto, maxsat or cpsat, which are exact; or the paper's greedy.",
+        section=Section.METHOD,
+    ),
+]
+ExactMethod = Annotated[str, Option(metavar="NAME", help="auto, maxsat or cpsat.", section=Section.METHOD)]
 Objective = Annotated[
-    str, Option(metavar="NAME", help="cost: the cheapest set. kept: lose the fewest reachable transitions.")
+    str,
+    Option(
+        metavar="NAME",
+        help="cost: the cheapest set. kept: lose the fewest reachable transitions.",
+        section=Section.QUESTION,
+    ),
 ]
 Names = list[str] | None
 
@@ -42,23 +61,32 @@ def output_option(what: str) -> Option:
     return Option("--output", "-o", metavar="PATH", help=what)
 
 
-def _names(what: str, *flags: str) -> Option:
-    return Option(*flags, metavar="NAMES", help=what)
+def _names(what: str, *flags: str, section: Section | None = None) -> Option:
+    return Option(*flags, metavar="NAMES", help=what, section=section)
 
 
 @dataclass
 class Source:
+    SECTION = Section.FILES
+
     models: Annotated[list[str], Argument("MODEL...")]
-    secret: Annotated[Names, _names("The secret states.")] = None
+    secret: Annotated[Names, _names("The secret states.", section=Section.SECRETS)] = None
     secret_from: Annotated[
         str | None,
-        Option(metavar="FLAG", help="Take the secrets from the file: marked, unmarked or forbidden."),
+        Option(
+            metavar="FLAG",
+            help="Take the secrets from the file: marked, unmarked or forbidden.",
+            section=Section.SECRETS,
+        ),
     ] = None
-    non_secret: Annotated[Names, _names("Only these states give cover; for cso, iso, k-so and inf-so.")] = (
-        None
-    )
+    non_secret: Annotated[
+        Names, _names("Only these states give cover; for cso, iso, k-so and inf-so.", section=Section.SECRETS)
+    ] = None
     secret_language: Annotated[
-        str | None, Option(metavar="FILE", help="The secret is the words that this automaton marks.")
+        str | None,
+        Option(
+            metavar="FILE", help="The secret is the words that this automaton marks.", section=Section.SECRETS
+        ),
     ] = None
     secret_pairs: Annotated[
         list[tuple[str, str]] | None,
@@ -66,24 +94,40 @@ class Source:
             "--secret-pair",
             metavar="INITIAL FINAL",
             help="The secret is to be in FINAL, having started in INITIAL.",
+            section=Section.SECRETS,
         ),
     ] = None
     initial: Annotated[Names, _names("The initial states.")] = None
     marked: Annotated[Names, _names("The marked states.")] = None
-    unobservable: Annotated[Names, _names("The events that the intruder cannot see; '' for none.")] = None
-    uncontrollable: Annotated[Names, _names("The events that cannot be disabled; '' for none.")] = None
-    observable: Annotated[Names, _names("The events that the intruder sees; the rest are hidden.")] = None
-    controllable: Annotated[Names, _names("The events that can be disabled; the rest cannot.")] = None
+    unobservable: Annotated[
+        Names, _names("The events that the intruder cannot see; '' for none.", section=Section.EVENTS)
+    ] = None
+    uncontrollable: Annotated[
+        Names, _names("The events that cannot be disabled; '' for none.", section=Section.EVENTS)
+    ] = None
+    observable: Annotated[
+        Names, _names("The events that the intruder sees; the rest are hidden.", section=Section.EVENTS)
+    ] = None
+    controllable: Annotated[
+        Names, _names("The events that can be disabled; the rest cannot.", section=Section.EVENTS)
+    ] = None
     labels: Annotated[
         list[tuple[str, str]] | None,
-        Option("--label", metavar="LABEL NAMES", help="These events all look like LABEL to the intruder."),
+        Option(
+            "--label",
+            metavar="LABEL NAMES",
+            help="These events all look like LABEL to the intruder.",
+            section=Section.EVENTS,
+        ),
     ] = None
     components: Annotated[Names, _names("The automata to compose; all by default.", "--component")] = None
     format: Annotated[
         str | None, Option(metavar="NAME", help="Read as json, fsm, gen, xml, wmod, xmd, csv or tsv.")
     ] = None
     encoding: Annotated[str | None, Option(metavar="NAME", help="The files' code page, if not UTF-8.")] = None
-    max_states: Annotated[int, Option(metavar="N", min=1, help="Refuse a larger product.")] = MAX_STATES
+    max_states: Annotated[
+        int, Option(metavar="N", min=1, help="Refuse a larger product.", section=Section.LIMITS)
+    ] = MAX_STATES
 
     def load(self) -> Automaton:
         return self._read().model
@@ -123,7 +167,11 @@ def _expanded(path: str) -> list[str]:
 
 @dataclass
 class Bounds:
-    time_limit: Annotated[float | None, Option(metavar="SECONDS", help="For the whole job.")] = None
+    SECTION = Section.LIMITS
+
+    time_limit: Annotated[
+        float | None, Option(metavar="SECONDS", help="Stop then, with the best answer known.")
+    ] = None
     max_nodes: Annotated[int, Option(metavar="N", help="Give up on a larger explicit composition.")] = (
         MAX_NODES
     )
@@ -150,11 +198,18 @@ class Bounds:
         return Budget(None if self.remaining is None else self.remaining + _GRACE_SECONDS).run_within(job)
 
 
-Search = Annotated[str, Option(metavar="NAME", help="auto, explicit or pruned.")]
+Search = Annotated[
+    str,
+    Option(
+        metavar="NAME", help="auto; explicit builds the composition; pruned does not.", section=Section.METHOD
+    ),
+]
 
 
 @dataclass
 class Means:
+    SECTION = Section.CHANGES
+
     by: Annotated[
         Names,
         Option(
@@ -174,14 +229,25 @@ class Means:
 
 @dataclass
 class Demands:
+    SECTION = Section.REQUIREMENTS
+
     keep: Annotated[Names, _names("States that must stay reachable.")] = None
-    keep_secrets: Annotated[bool, Option(help="Every reachable secret state must stay so.")] = False
+    keep_secrets: Annotated[bool, Option(help="Every reachable secret state must stay reachable.")] = False
     no_deadlock: Annotated[bool, Option(help="No state may lose its last transition.")] = False
-    nonblocking: Annotated[bool, Option(help="A marked state must stay within reach.")] = False
+    nonblocking: Annotated[bool, Option(help="Every reachable state must still lead to a marked one.")] = (
+        False
+    )
     no_new_observations: Annotated[bool, Option(help="The intruder must see nothing new.")] = False
     keep_behaviour: Annotated[bool, Option(help="Every sequence of events must stay possible.")] = False
     search: Search = "auto"
-    clauses: Annotated[str, Option(metavar="NAME", help="auto, composition or run.")] = "auto"
+    clauses: Annotated[
+        str,
+        Option(
+            metavar="NAME",
+            help="How a leak becomes clauses: auto, composition or run.",
+            section=Section.METHOD,
+        ),
+    ] = "auto"
 
 
 def keywords(limits: Limits, *groups: Means | Demands) -> Options:
