@@ -1,4 +1,4 @@
-"""Verify state-based opacity of automata, and enforce it with provably best disabling sets."""
+"""Verify state-based opacity of automata, and find the provably best changes that enforce it."""
 
 import logging
 

@@ -35,6 +35,14 @@ _KEYS = (
 
 
 class Transition(NamedTuple):
+    """One move of a plant. Wherever one is expected, a plain triple will do.
+
+    Attributes:
+        source: The state that it leaves.
+        event: Its event.
+        target: The state that it enters.
+    """
+
     source: str
     event: str
     target: str
@@ -45,10 +53,33 @@ class Transition(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Automaton(Displayed):
-    """A plant with its secret states and the flags of its events.
+    """A plant, with its secret states and the flags of its events. It is immutable, and checked when it is
+    built.
 
-    States, events and transitions are held sorted and without repeats, so two descriptions of one
-    plant are equal. `states` and `events` need only name what no transition does.
+    Any list will do where a set or a tuple is named. Names are strings; integers are read as names.
+    States, events and transitions are held sorted and without repeats, so two descriptions of one plant
+    are equal.
+
+    Attributes:
+        initial: The initial states; one at least.
+        transitions: Each as (source, event, target). The plant may be nondeterministic.
+        secret: The secret states.
+        marked: The marked states, which the requirement `nonblocking` uses.
+        unobservable: The events that the intruder cannot see.
+        uncontrollable: The events that cannot be disabled.
+        states: All the states. You need only give those that no transition names.
+        events: All the events. You need only give those that no transition names.
+        costs: What it costs to disable a transition, where that is not 1.
+        labels: What the intruder sees of an event, where that is not its name.
+        non_secret: If it is given, only these states give cover.
+        secret_language: The plant is also in secret while its events so far are a word that this marks.
+        secret_pairs: The plant is also in secret while its start and its present state are such a pair.
+        name: A title. It plays no part in equality.
+        supervisor: Whether files should mark it as a supervisor.
+        components: The automata that it was composed of. `load` fills this in.
+
+    Raises:
+        InputError: A name is unknown, a cost is no positive integer, or there is no initial state.
     """
 
     initial: frozenset[str]
@@ -106,11 +137,21 @@ class Automaton(Displayed):
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Automaton":
-        """Build a plant from the keys of the JSON model file."""
+        """Build a plant from a JSON model.
+
+        Args:
+            data: The keys of the file. `initial` and `transitions` are required.
+
+        Returns:
+            The plant.
+
+        Raises:
+            InputError: A key or a value is wrong.
+        """
         return cls(**fields_from_dict(data))
 
     def to_dict(self) -> dict[str, Any]:
-        """The keys of the JSON model file."""
+        """The plant as a JSON model, which `from_dict` reads back."""
         data: dict[str, Any] = {"format": FORMAT} | ({"name": self.name} if self.name else {})
         data |= {key: sorted(getattr(self, key)) for key in _NAME_LISTS}
         data["transitions"] = list(map(list, numbered(self).rows(numbered(self).codes)))
@@ -130,7 +171,17 @@ class Automaton(Displayed):
         return data
 
     def without(self, disabled: Iterable[Iterable[str]]) -> "Automaton":
-        """The plant with these transitions removed. Every state and event stays."""
+        """Disable transitions.
+
+        Args:
+            disabled: Each as (source, event, target).
+
+        Returns:
+            A new plant. Every state and event stays.
+
+        Raises:
+            InputError: The plant lacks one of them.
+        """
         gone, numbering = set(as_transitions(disabled, "disabled")), numbered(self)
         places = {transition: numbering.place(transition) for transition in gone}
         if missing := [transition for transition, place in places.items() if place is None]:
@@ -150,24 +201,62 @@ class Automaton(Displayed):
         return bool(self.secret_language or self.secret_pairs)
 
     def standing(self, state: str) -> int:
-        """0 for a state that gives cover, 1 for a secret one, and 2 for a neutral one."""
+        """How a state counts for opacity.
+
+        Args:
+            state: A state of the plant.
+
+        Returns:
+            0 if it gives cover, 1 if it is secret, and 2 if it is neither.
+        """
         if state in self.secret:
             return 1
         return 0 if self.non_secret is None or state in self.non_secret else 2
 
     def label(self, event: str) -> str | None:
-        """What the intruder sees of an event; None if it is hidden."""
+        """What the intruder sees of an event.
+
+        Args:
+            event: An event of the plant.
+
+        Returns:
+            Its label, or None if it is hidden.
+        """
         return None if event in self.unobservable else self.labels.get(event, event)
 
     def observation(self, run: Iterable[Transition]) -> tuple[str, ...]:
-        """What the intruder sees of a run."""
+        """What the intruder sees of a run.
+
+        Args:
+            run: Its transitions, in order.
+
+        Returns:
+            The labels of the observable ones.
+        """
         return tuple(label for transition in run if (label := self.label(transition.event)))
 
     def cost(self, transition: Transition) -> int:
+        """What it costs to disable a transition.
+
+        Args:
+            transition: A transition of the plant.
+
+        Returns:
+            Its cost, which is 1 unless `costs` says otherwise.
+        """
         return self.costs.get(transition, 1)
 
     def cost_of(self, disabled: Iterable[Transition], objective: str = "cost") -> int:
-        """The cost of a disabling set, or for `kept` that of all the reachable transitions it loses."""
+        """What a set of transitions comes to.
+
+        Args:
+            disabled: The transitions to disable.
+            objective: `cost` or `kept`.
+
+        Returns:
+            The sum of their costs. For `kept`, that of all the reachable transitions that are lost with
+            them.
+        """
         gone = set(disabled)
         if objective == "kept":
             alive = reach(
@@ -178,7 +267,14 @@ class Automaton(Displayed):
         return sum(map(self.cost, gone))
 
     def outgoing(self, state: str) -> tuple[Transition, ...]:
-        """The transitions that leave a state, in order."""
+        """The transitions that leave a state.
+
+        Args:
+            state: A state of the plant.
+
+        Returns:
+            The transitions, in order.
+        """
         if state not in self._outgoing:
             numbering = numbered(self)
             begin, end = (

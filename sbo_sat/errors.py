@@ -26,9 +26,10 @@ class ModelWarning(UserWarning):
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C, with the best answer known in `result`.
+    """Ctrl-C was pressed. This is a `KeyboardInterrupt`, so it still ends a caller's own loop.
 
-    It is a KeyboardInterrupt so that it still ends a caller's own loop.
+    Attributes:
+        result: The best answer known.
     """
 
     def __init__(self, result: object) -> None:

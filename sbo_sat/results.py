@@ -25,8 +25,14 @@ def triples(transitions: Iterable[Transition]) -> list[list[str]]:
 class Leak:
     """A run with no cover.
 
-    It gives away `secret`, where it is after `secret_step` transitions. Notions that look back from
-    a point of the run do so from the point after `marker` transitions.
+    Attributes:
+        start: The initial state that it starts in.
+        run: Its transitions, in order.
+        observation: What the intruder sees of it.
+        secret: The secret state that it gives away.
+        secret_step: The number of transitions after which it is in that state.
+        marker: For a notion that looks back, the number of transitions before the point that it looks back
+            to.
     """
 
     start: str
@@ -50,6 +56,7 @@ class Leak:
         return cls(start, steps, model.observation(steps), states[step], step, marker)
 
     def to_dict(self) -> dict[str, Any]:
+        """Plain lists and dicts, as `--json` prints them."""
         return {
             "start": self.start,
             "run": triples(self.run),
@@ -78,7 +85,20 @@ class Certified(NamedTuple):
 
 @dataclass(frozen=True)
 class Verdict(Displayed):
-    """The answer of `verify`. `opaque` is None if the job was `stopped` first."""
+    """The answer of `verify`. As a truth value it says whether the plant is opaque.
+
+    Attributes:
+        model: The plant.
+        notion: The notion that was asked.
+        k: Its K, or None.
+        opaque: True or False; None if the job was stopped first.
+        leak: A leaking run, if the plant is not opaque.
+        stopped: Why the job ended early, or None.
+        certified: What became of the certificate, if one was asked for.
+
+    Raises:
+        LimitError: An undecided verdict is used as a truth value.
+    """
 
     model: Automaton = field(repr=False)
     notion: str
@@ -94,6 +114,7 @@ class Verdict(Displayed):
         return self.opaque
 
     def to_dict(self) -> dict[str, Any]:
+        """Plain lists and dicts, as `--json` prints them."""
         leak = self.leak and self.leak.to_dict()
         return {
             "notion": self.notion,
@@ -106,10 +127,13 @@ class Verdict(Displayed):
 
 @dataclass(frozen=True)
 class Survey(Displayed):
-    """The verdicts of all ten notions.
+    """The answer of `survey`.
 
-    With no K given, a notion that takes one is asked for every K at once. Where that fails,
-    `largest_k` has the largest K that holds: -1 if none does, and no entry if it is undecided.
+    Attributes:
+        verdicts: One for each notion.
+        largest_k: For each notion with a K that fails, the largest K that holds. It is -1 if even K = 0
+            fails, and missing if a limit came first.
+        stopped: Why the job ended early, or None.
     """
 
     verdicts: tuple[Verdict, ...]
@@ -117,12 +141,18 @@ class Survey(Displayed):
     stopped: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
+        """Plain lists and dicts, as `--json` prints them."""
         rows = [v.to_dict() | {"largest_k": self.largest_k.get(v.notion)} for v in self.verdicts]
         return {"verdicts": rows, "stopped": self.stopped}
 
 
 class Size(NamedTuple):
-    """How much of a plant is reachable."""
+    """How much of a plant is reachable.
+
+    Attributes:
+        states: The number of reachable states.
+        transitions: The number of transitions that leave them.
+    """
 
     states: int
     transitions: int
@@ -136,11 +166,17 @@ class Size(NamedTuple):
 
 @dataclass(frozen=True)
 class ConflictingLeak:
-    """A run that leaks unless one of `cuts` is disabled, once all of a set in `exposed_by` are.
+    """One leak among the reasons why there is no solution.
 
-    Where `ending_from` is a number, the run stands for many: its part after that many transitions leaks
-    however the plant got there, and `cuts` are in that part. In terms of changes, it leaks once all of
-    `caused_by` are made, unless one of `remedies` is made too.
+    Attributes:
+        leak: The run.
+        cuts: Disabling any one of these transitions stops it.
+        exposed_by: Sets of transitions. Disabling all of one set leaves the run with no cover. The set is
+            empty if the run never had one.
+        ending_from: If it is a number, the run stands for many. Its part after that many transitions leaks
+            however the plant got there, and `cuts` are in that part.
+        caused_by: The run leaks once all these changes are made.
+        remedies: Making one of these changes as well mends it.
     """
 
     leak: Leak
@@ -151,6 +187,7 @@ class ConflictingLeak:
     remedies: tuple[Change, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
+        """Plain lists and dicts, as `--json` prints them."""
         exposed_by = [triples(blockers) for blockers in self.exposed_by]
         return self.leak.to_dict() | {
             "cuts": triples(self.cuts),
@@ -162,7 +199,12 @@ class ConflictingLeak:
 
 
 class Requirement(NamedTuple):
-    """One demand on the enforced plant. The two that keep states are stated for each `state`."""
+    """One demand on the changed plant.
+
+    Attributes:
+        kind: The name of its option.
+        state: For `keep` and `keep-secrets`, the state that must stay reachable.
+    """
 
     kind: Literal[
         "keep", "keep-secrets", "no-deadlock", "nonblocking", "no-new-observations", "keep-behaviour"
@@ -172,9 +214,12 @@ class Requirement(NamedTuple):
 
 @dataclass(frozen=True)
 class Conflict:
-    """Why there is no solution: no disabling set stops these leaks and meets these requirements.
+    """Why there is no solution: no changes stop all these leaks and meet all these requirements.
 
-    `irreducible` says that dropping any one of them would allow it; only a limit makes it false.
+    Attributes:
+        leaks: The leaks.
+        requirements: The requirements.
+        irreducible: Whether each of them is needed for the conflict. Only a limit makes this false.
     """
 
     leaks: tuple[ConflictingLeak, ...]
@@ -182,6 +227,7 @@ class Conflict:
     irreducible: bool = True
 
     def to_dict(self) -> dict[str, Any]:
+        """Plain lists and dicts, as `--json` prints them."""
         return {
             "leaks": [leak.to_dict() for leak in self.leaks],
             "requirements": [requirement._asdict() for requirement in self.requirements],
@@ -191,7 +237,29 @@ class Conflict:
 
 @dataclass(frozen=True)
 class Enforcement(Displayed):
-    """The answer of `enforce`. Only `optimal` and `infeasible` are proofs."""
+    """The answer of `enforce`.
+
+    Attributes:
+        model: The plant that the changes apply to. For a supervisor, it is the plant times its observer.
+        notion: The notion that was asked.
+        k: Its K, or None.
+        method: `maxsat`, `cpsat` or `greedy`.
+        objective: `cost` or `kept`.
+        status: `optimal` and `infeasible` are proven. `feasible` has a valid set that may not be the best.
+            `unknown` has no set, because a limit came first. `gave-up` is greedy's failure.
+        disabled: Every transition that the changes remove; None if there is no valid set.
+        cost: What the changes cost. For `kept`, it is the cost of all the reachable transitions that are
+            lost, plus that of the changes that add or hide.
+        lower_bound: No solution costs less than this.
+        kept: How much of the changed plant is reachable.
+        rounds: For greedy, the cuts of each round.
+        conflict: Why there is no solution.
+        stopped: Why the job ended early, or None.
+        changes: The chosen changes; None if there is no valid set.
+        by: The kinds of change that were offered.
+        supervisor: With `by="supervisor"`, the automaton whose product with the plant is the closed loop.
+        certified: What became of the certificate, if one was asked for.
+    """
 
     model: Automaton = field(repr=False)
     notion: str
@@ -235,6 +303,7 @@ class Enforcement(Displayed):
         return kept / len(before) if before else 1.0
 
     def to_dict(self) -> dict[str, Any]:
+        """Plain lists and dicts, as `--json` prints them."""
         data: dict[str, Any] = {
             "notion": self.notion,
             "k": self.k,
@@ -257,25 +326,38 @@ class Enforcement(Displayed):
 
 @dataclass(frozen=True)
 class Encoding:
-    """The answer of `encode`. `wcnf` is None only if it was stopped before there was a formula."""
+    """The answer of `encode`.
+
+    Attributes:
+        result: What `enforce` would say.
+        wcnf: The final formula. It is None only if the job was stopped before there was one.
+    """
 
     result: Enforcement
     wcnf: str | None = field(repr=False)
 
     @property
     def stopped(self) -> str | None:
+        """Why the job ended early, or None."""
         return self.result.stopped
 
 
 @dataclass(frozen=True)
 class Comparison(Displayed):
-    """The answers of several methods to one question, and the seconds that each took."""
+    """The answer of `compare`.
+
+    Attributes:
+        results: One for each method, kind of change and objective.
+        seconds: The time that each took.
+        stopped: Why the job ended early, or None.
+    """
 
     results: tuple[Enforcement, ...]
     seconds: tuple[float, ...]
     stopped: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
+        """Plain lists and dicts, as `--json` prints them."""
         rows = [
             r.to_dict() | {"seconds": round(s, 4)} for r, s in zip(self.results, self.seconds, strict=True)
         ]
@@ -285,9 +367,18 @@ class Comparison(Displayed):
 
 @dataclass(frozen=True)
 class Repair(Displayed):
-    """The answer of `repair`: the `events` to make controllable, and a `solution` once they are.
+    """The answer of `repair`.
 
-    `status` and `lower_bound` speak of the number of events.
+    Attributes:
+        notion: The notion that was asked.
+        k: Its K, or None.
+        status: As for `Enforcement`, but about the number of events.
+        events: The events to make controllable; None if none were found.
+        lower_bound: At least this many events are needed.
+        solution: The best solution once they are controllable.
+        conflict: Why no choice of events helps.
+        stopped: Why the job ended early, or None.
+        model: The plant.
     """
 
     notion: str
@@ -301,6 +392,7 @@ class Repair(Displayed):
     model: Automaton | None = field(default=None, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
+        """Plain lists and dicts, as `--json` prints them."""
         solution = self.solution and self.solution.to_dict()
         return {
             "notion": self.notion,

@@ -10,6 +10,7 @@ from sbo_sat.compositions.histories import unfold_histories
 from sbo_sat.support.budget import Budget, Limits
 from sbo_sat.support.display import Displayed
 from sbo_sat.support.graphs import reach
+from sbo_sat.support.keywords import with_keywords
 
 State = TypeVar("State", bound=Hashable)
 Estimate = frozenset[str]
@@ -38,59 +39,162 @@ class Structure(Displayed, Generic[State]):
     plant: Automaton | None = field(default=None, repr=False, compare=False)
 
 
+@with_keywords
 def observer(model: Automaton, **limits: Unpack[Limits]) -> Structure[Estimate]:
-    """Obs(G): the intruder's estimates."""
+    """Obs(G): what the intruder knows after each observation.
+
+    Args:
+        model: The plant G.
+        **limits: `time_limit`, `max_nodes`, `memory_limit` and `progress`.
+
+    Returns:
+        The observer. Its states are estimates.
+
+    Raises:
+        LimitError: A limit was reached.
+    """
     model = _with_secret_states(model)
     return _observer(model, [_closure(model, model.initial, frozenset())], frozenset(), Budget(**limits))
 
 
+@with_keywords
 def initial_secret_subautomaton(model: Automaton, **limits: Unpack[Limits]) -> Structure[str]:
-    """Ĝ: what the plant can do from its reachable secret states."""
+    """Ĝ: what the plant can do from its reachable secret states.
+
+    Args:
+        model: The plant G.
+        **limits: `time_limit`, `max_nodes`, `memory_limit` and `progress`.
+
+    Returns:
+        That part of the plant.
+
+    Raises:
+        LimitError: A limit was reached.
+    """
     model = _with_secret_states(model)
     return _part(model, model.secret & model.reachable, frozenset(), Budget(**limits))
 
 
+@with_keywords
 def non_secret_subautomaton(model: Automaton, **limits: Unpack[Limits]) -> Structure[str]:
-    """G̃: what it can do, clear of secrets, from the states that share an estimate with a secret."""
+    """G̃: what the plant can do, clear of secrets, from the states that share an estimate with a secret.
+
+    Args:
+        model: The plant G.
+        **limits: `time_limit`, `max_nodes`, `memory_limit` and `progress`.
+
+    Returns:
+        That part of the plant.
+
+    Raises:
+        LimitError: A limit was reached.
+    """
     model = _with_secret_states(model)
     starts = frozenset[str]().union(*_covers(model, observer(model, **limits)))
     return _part(model, starts, model.secret, Budget(**limits))
 
 
+@with_keywords
 def non_secret_observer(model: Automaton, **limits: Unpack[Limits]) -> Structure[Estimate]:
-    """G̃_obs: the observer of G̃, with one initial state for each mixed estimate of Obs(G)."""
+    """G̃_obs: the observer of G̃. It has an initial state for each mixed estimate of Obs(G).
+
+    Args:
+        model: The plant G.
+        **limits: `time_limit`, `max_nodes`, `memory_limit` and `progress`.
+
+    Returns:
+        The observer. Its states are estimates.
+
+    Raises:
+        LimitError: A limit was reached.
+    """
     model = _with_secret_states(model)
     return _observer(model, _covers(model, observer(model, **limits)), model.secret, Budget(**limits))
 
 
+@with_keywords
 def secret_free_subautomaton(model: Automaton, **limits: Unpack[Limits]) -> Structure[str]:
-    """G_dss: the plant with its secret states deleted."""
+    """G_dss: the plant with its secret states deleted.
+
+    Args:
+        model: The plant G.
+        **limits: `time_limit`, `max_nodes`, `memory_limit` and `progress`.
+
+    Returns:
+        That part of the plant.
+
+    Raises:
+        LimitError: A limit was reached.
+    """
     model = _with_secret_states(model)
     return _part(model, model.initial - model.secret, model.secret, Budget(**limits))
 
 
+@with_keywords
 def k_step_composition(model: Automaton, **limits: Unpack[Limits]) -> Structure[Pair]:
-    """Cc(Ĝ, G̃_obs): `k-sso` fails if an empty estimate is within K observations of the start."""
+    """Cc(Ĝ, G̃_obs). `k-sso` fails if an empty estimate is within K observations of a start.
+
+    Args:
+        model: The plant G.
+        **limits: `time_limit`, `max_nodes`, `memory_limit` and `progress`.
+
+    Returns:
+        The composition. Its states are pairs of a state and an estimate.
+
+    Raises:
+        LimitError: A limit was reached.
+    """
     model = _with_secret_states(model)
     estimates = observer(model, **limits).states
     starts = [(state, q - model.secret) for q in estimates for state in sorted(q & model.secret)]
     return _composition(model, starts, model.secret, Budget(**limits))
 
 
+@with_keywords
 def observer_composition(model: Automaton, **limits: Unpack[Limits]) -> Structure[Pair]:
-    """Cc(G, Obs(G)): each state of the plant beside the intruder's estimate."""
+    """Cc(G, Obs(G)): each state of the plant beside the intruder's estimate.
+
+    Args:
+        model: The plant G.
+        **limits: `time_limit`, `max_nodes`, `memory_limit` and `progress`.
+
+    Returns:
+        The composition. Its states are pairs of a state and an estimate.
+
+    Raises:
+        LimitError: A limit was reached.
+    """
     model = _with_secret_states(model)
     return _from_initial(model, frozenset(), Budget(**limits))
 
 
+@with_keywords
 def secret_free_composition(model: Automaton, **limits: Unpack[Limits]) -> Structure[Pair]:
-    """Cc(G, Obs(G_dss)), which decides `scso`, `siso` and `inf-sso`."""
+    """Cc(G, Obs(G_dss)), which decides `scso`, `siso` and `inf-sso`.
+
+    Args:
+        model: The plant G.
+        **limits: `time_limit`, `max_nodes`, `memory_limit` and `progress`.
+
+    Returns:
+        The composition. Its states are pairs of a state and an estimate.
+
+    Raises:
+        LimitError: A limit was reached.
+    """
     model = _with_secret_states(model)
     return _from_initial(model, model.secret, Budget(**limits))
 
 
 def k_bound(model: Automaton) -> int:
-    """The K past which the verdict of `k-sso` no longer changes (the paper's Theorem 3.2)."""
+    """The paper's bound on K (its Theorem 3.2).
+
+    Args:
+        model: The plant.
+
+    Returns:
+        The K past which the verdict of `k-sso` no longer changes.
+    """
     model = _with_secret_states(model)
     after_secret = reach(model.secret & model.reachable, lambda x: [t.target for t in model.outgoing(x)])
     return max(0, (len(after_secret) << len(model.reachable - model.secret)) - 1)

@@ -56,10 +56,37 @@ def load(
     encoding: str | None = None,
     max_states: int = MAX_STATES,
 ) -> Automaton:
-    """Read a plant. Several files, or several automata in one, mean their synchronous product.
+    """Read a plant. Several files, or several automata in one file, mean their synchronous product.
 
-    Each list replaces the file's own. An entry is a name, or names and globs between commas; a state
-    may be given as `component:state`. The path "-" is standard input.
+    Each list replaces the file's own. An entry of a list is a name, or names and globs between commas. In
+    a product, `component:state` means every state with that part, and `component:*` all the events of a
+    component.
+
+    Args:
+        *paths: The files. "-" is standard input.
+        secret: The secret states.
+        initial: The initial states.
+        marked: The marked states.
+        unobservable: The events that the intruder cannot see.
+        uncontrollable: The events that cannot be disabled.
+        observable: The events that the intruder sees, in place of `unobservable`.
+        controllable: The events that can be disabled, in place of `uncontrollable`.
+        labels: What the intruder sees of an event, where that is not its name.
+        non_secret: Only these states give cover. For `cso`, `iso`, `k-so` and `inf-so`.
+        secret_language: An automaton, or its file. The plant is in secret while its events so far are a
+            word that this marks.
+        secret_pairs: The plant is in secret while its start and its present state are such a pair.
+        secret_from: Take the secret states from the file's flags: `marked`, `unmarked` or `forbidden`.
+        components: The automata to compose; all by default.
+        format: `json`, `fsm`, `gen`, `xml`, `wmod`, `xmd`, `csv` or `tsv`; by default, the extension.
+        encoding: The files' code page, if it is not UTF-8.
+        max_states: The largest product to build.
+
+    Returns:
+        The plant. What the reader ignored or assumed is a `ModelWarning`.
+
+    Raises:
+        InputError: A file or an argument is wrong. The message names the file, the place and the cause.
     """
     options = dict(locals())
     return read_plant(options.pop("paths"), options).model

@@ -88,9 +88,17 @@ def writer_for(path: PathLike, form: str | None = None) -> Callable[[Automaton, 
 
 
 def save(model: Automaton, path: PathLike, *, format: str | None = None) -> None:
-    """Write a model atomically, in the format of the extension.
+    """Write a model. The file is replaced whole or not at all.
 
-    What the format cannot hold is a `ModelWarning`, or an error if the plant would behave differently.
+    What the format cannot hold is a `ModelWarning`. Only JSON holds everything.
+
+    Args:
+        model: The plant.
+        path: The file to write.
+        format: `json`, `fsm`, `gen`, `xml`, `csv` or `tsv`; by default, the extension.
+
+    Raises:
+        InputError: The file cannot be written, or the plant would behave differently in this format.
     """
     write = writer_for(path, format)
     with blaming(path):

@@ -12,7 +12,20 @@ from sbo_sat.support.files import PathLike
 
 
 def check(path: PathLike, model: Automaton | None = None) -> dict[str, Any]:
-    """Check a certificate."""
+    """Check a certificate, without trusting the solver that wrote it.
+
+    Args:
+        path: The certificate.
+        model: If it is given, the certificate must also be about this plant.
+
+    Returns:
+        The claim that is proven. It has `opaque`, or else `status`, `cost`, `lower_bound`, `disabled` and
+        `changes`.
+
+    Raises:
+        CertificateError: The proof does not hold, or it is about another plant.
+        InputError: The file is no certificate.
+    """
     return checked(path, model)[0]
 
 

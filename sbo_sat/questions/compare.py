@@ -13,8 +13,10 @@ from sbo_sat.questions.enforce import run_task, unfinished, warm_up
 from sbo_sat.questions.options import Options, limits_in, make_task, read_mechanism
 from sbo_sat.results import Comparison, Enforcement, delivered
 from sbo_sat.support.budget import INTERRUPTED, Budget, why_stopped
+from sbo_sat.support.keywords import with_keywords
 
 
+@with_keywords
 def compare(
     model: Automaton,
     notion: str,
@@ -23,9 +25,26 @@ def compare(
     objective: str | None = None,
     **options: Unpack[Options],
 ) -> Comparison:
-    """Run greedy and both exact methods, for both objectives unless one is given.
+    """Run several methods, or several kinds of change, on one question.
 
-    Raises `CheckError` if the answers contradict each other. Greedy is left out under requirements.
+    One kind of change goes to both exact methods. Several kinds in `by` are each tried alone. Greedy joins
+    in where it applies: for `transitions`, with no requirements. They all share the time limit.
+
+    Args:
+        model: The plant.
+        notion: One of `NOTIONS`, such as `k-sso` or `inf-sso`.
+        k: The number of observations to look back. The notions that start with `k-` need it; the others
+            take none.
+        objective: `cost` or `kept`; both by default.
+        **options: `by`, the requirements and the limits; `help()` lists them all.
+
+    Returns:
+        Each answer, with its time. `save_table` writes them as CSV or LaTeX.
+
+    Raises:
+        InputError: An argument is wrong, or does not fit the model.
+        Interrupted: Ctrl-C was pressed. Its `result` is the best answer known.
+        CheckError: Two answers contradict each other. This is a bug.
     """
     return delivered(
         run_all(tasks_to_compare(model, notion, k, objective, options), Budget(**limits_in(options)))

@@ -9,11 +9,13 @@ from sbo_sat.exact.task import DEFAULT_KINDS
 from sbo_sat.questions.enforce import solve_exactly
 from sbo_sat.questions.options import Options, exact_method, read_options
 from sbo_sat.results import Encoding, delivered
+from sbo_sat.support.keywords import with_keywords
 
 if TYPE_CHECKING:
     from sbo_sat.exact.loop import ExactLoop
 
 
+@with_keywords
 def encode(
     model: Automaton,
     notion: str,
@@ -23,7 +25,24 @@ def encode(
     objective: str = "cost",
     **options: Unpack[Options],
 ) -> Encoding:
-    """Run an exact method and return its final constraints as WCNF text."""
+    """Solve as `enforce` does, and give the final clauses for any MaxSAT solver.
+
+    Args:
+        model: The plant.
+        notion: One of `NOTIONS`, such as `k-sso` or `inf-sso`.
+        k: The number of observations to look back. The notions that start with `k-` need it; the others
+            take none.
+        method: `auto`, `maxsat` or `cpsat`.
+        objective: `cost` for the cheapest changes, or `kept` to lose the fewest reachable transitions.
+        **options: `by`, the requirements and the limits; `help()` lists them all.
+
+    Returns:
+        The answer, and the formula as WCNF text.
+
+    Raises:
+        InputError: An argument is wrong, or the costs are too large for WCNF.
+        Interrupted: Ctrl-C was pressed. Its `result` is the best answer known.
+    """
     task, budget = read_options(model, notion, k, exact_method(method), objective, options)
     result, loop = solve_exactly(task, budget)
     if loop is None:

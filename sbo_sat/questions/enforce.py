@@ -17,11 +17,13 @@ from sbo_sat.questions.options import Options, read_options
 from sbo_sat.results import Enforcement, delivered
 from sbo_sat.support.budget import INTERRUPTED, Budget, why_stopped
 from sbo_sat.support.files import PathLike, check_writable
+from sbo_sat.support.keywords import with_keywords
 
 if TYPE_CHECKING:
     from sbo_sat.exact.loop import ExactLoop
 
 
+@with_keywords
 def enforce(
     model: Automaton,
     notion: str,
@@ -32,7 +34,27 @@ def enforce(
     certificate: PathLike | None = None,
     **options: Unpack[Options],
 ) -> Enforcement:
-    """Find the best changes that make the plant opaque."""
+    """Find the best changes that make a plant opaque.
+
+    Args:
+        model: The plant.
+        notion: One of `NOTIONS`, such as `k-sso` or `inf-sso`.
+        k: The number of observations to look back. The notions that start with `k-` need it; the others
+            take none.
+        method: `auto`, `maxsat` or `cpsat`, which are exact, or the paper's `greedy`.
+        objective: `cost` for the cheapest changes, or `kept` to lose the fewest reachable transitions.
+        certificate: A file to write a proof of the answer to, for `check`.
+        **options: `by`, the requirements and the limits; `help()` lists them all.
+
+    Returns:
+        The changes, with the status `optimal`; or `infeasible`, with the reason. At a limit it holds the
+        best valid set so far, and a proven lower bound.
+
+    Raises:
+        InputError: An argument is wrong, or does not fit the model.
+        Interrupted: Ctrl-C was pressed. Its `result` is the best answer known.
+        CheckError: An answer failed its second check. This is a bug.
+    """
     return delivered(
         run_task(*read_options(model, notion, k, method, objective, options), certificate=certificate)
     )

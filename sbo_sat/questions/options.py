@@ -1,7 +1,7 @@
 """The keyword arguments that the enforcing functions share, and how they become a task."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, cast
+from typing import Annotated, Any, cast
 
 from sbo_sat.automaton import Automaton
 from sbo_sat.changes import Change
@@ -13,28 +13,43 @@ from sbo_sat.notions import ask
 from sbo_sat.results import Requirement
 from sbo_sat.support.budget import Budget, Limits
 from sbo_sat.support.files import PathLike
+from sbo_sat.support.keywords import Keyword
 from sbo_sat.support.names import as_names, one_of
 from sbo_sat.vocabulary import Vocabulary
 
+Names = Iterable[str] | None
 NARROWING = {"hideable": "hiding", "addable": "adding", "controller_unobservable": "supervisor"}
 
 
 class Options(Limits, total=False):
     """The changes on offer, requirements on the changed plant, choices of algorithm, and limits."""
 
-    by: str | Iterable[str] | None
-    changes: PathLike | Iterable[Change | Mapping[str, Any]] | None
-    hideable: Iterable[str] | None
-    addable: Iterable[str] | None
-    controller_unobservable: Iterable[str] | None
-    keep: Iterable[str]
-    keep_secrets: bool
-    no_deadlock: bool
-    nonblocking: bool
-    no_new_observations: bool
-    keep_behaviour: bool
-    search: str
-    clauses: str
+    by: Annotated[
+        str | Iterable[str] | None,
+        Keyword(
+            "The kind of change, or several: `transitions` (the default), `choices`, `events`, `local`, "
+            "`supervisor`, `hiding` or `adding`."
+        ),
+    ]
+    changes: Annotated[
+        PathLike | Iterable[Change | Mapping[str, Any]] | None,
+        Keyword("Your own changes, as a list or a JSON file. They are offered alone unless `by` is given."),
+    ]
+    hideable: Annotated[Names, Keyword("The events that `hiding` may hide; all by default.")]
+    addable: Annotated[Names, Keyword("The events that `adding` may use; the controllable ones by default.")]
+    controller_unobservable: Annotated[
+        Names, Keyword("The events that a supervisor misses; by default, those that the intruder misses.")
+    ]
+    keep: Annotated[Iterable[str], Keyword("States that must stay reachable.", ())]
+    keep_secrets: Annotated[bool, Keyword("Every reachable secret state must stay reachable.", False)]
+    no_deadlock: Annotated[bool, Keyword("No reachable state may lose its last transition.", False)]
+    nonblocking: Annotated[bool, Keyword("Every reachable state must still lead to a marked one.", False)]
+    no_new_observations: Annotated[
+        bool, Keyword("The intruder must see nothing new. Not with hiding.", False)
+    ]
+    keep_behaviour: Annotated[bool, Keyword("Every sequence of events must stay possible.", False)]
+    search: Annotated[str, Keyword("`auto`, `explicit` to build the composition, or `pruned`.", "auto")]
+    clauses: Annotated[str, Keyword("`auto`, `composition` or `run`: how a leak becomes clauses.", "auto")]
 
 
 def read_options(

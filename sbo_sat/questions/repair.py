@@ -17,10 +17,12 @@ from sbo_sat.questions.options import Options, exact_method, read_options
 from sbo_sat.results import Enforcement, Repair, Status, delivered
 from sbo_sat.solvers import open_solver, supervised
 from sbo_sat.support.budget import INTERRUPTED, Budget, why_stopped
+from sbo_sat.support.keywords import with_keywords
 
 Events = frozenset[str]
 
 
+@with_keywords
 def repair(
     model: Automaton,
     notion: str,
@@ -30,7 +32,26 @@ def repair(
     objective: str = "cost",
     **options: Unpack[Options],
 ) -> Repair:
-    """Find the fewest uncontrollable events that, made controllable, let a solution exist."""
+    """Find the fewest uncontrollable events that, made controllable, let a solution exist.
+
+    It only disables transitions, so it refuses `by` and `changes`.
+
+    Args:
+        model: The plant.
+        notion: One of `NOTIONS`, such as `k-sso` or `inf-sso`.
+        k: The number of observations to look back. The notions that start with `k-` need it; the others
+            take none.
+        method: `auto`, `maxsat` or `cpsat`.
+        objective: `cost` or `kept`, for the solution that comes with the events.
+        **options: `by`, the requirements and the limits; `help()` lists them all.
+
+    Returns:
+        The events, and the best solution once they are controllable.
+
+    Raises:
+        InputError: An argument is wrong, or does not fit the model.
+        Interrupted: Ctrl-C was pressed. Its `result` is the best answer known.
+    """
     return delivered(fewest_events(*read_options(model, notion, k, exact_method(method), objective, options)))
 
 

@@ -10,9 +10,11 @@ from sbo_sat.results import Leak, Survey, Verdict, delivered
 from sbo_sat.search.deciding import SEARCHES, find_leak
 from sbo_sat.support.budget import INTERRUPTED, Budget, Limits, why_stopped
 from sbo_sat.support.files import PathLike, check_writable
+from sbo_sat.support.keywords import with_keywords
 from sbo_sat.support.names import one_of
 
 
+@with_keywords
 def verify(
     model: Automaton,
     notion: str,
@@ -22,7 +24,24 @@ def verify(
     certificate: PathLike | None = None,
     **limits: Unpack[Limits],
 ) -> Verdict:
-    """Decide one notion of opacity, with a leaking run if it fails."""
+    """Decide whether a plant is opaque.
+
+    Args:
+        model: The plant.
+        notion: One of `NOTIONS`, such as `k-sso` or `inf-sso`.
+        k: The number of observations to look back. The notions that start with `k-` need it; the others
+            take none.
+        search: `auto`, `explicit` to build the composition, or `pruned`.
+        certificate: A file to write a proof of the answer to, for `check`.
+        **limits: `time_limit`, `max_nodes`, `memory_limit` and `progress`.
+
+    Returns:
+        The verdict, with a leaking run if the plant is not opaque. At a limit, `opaque` is None.
+
+    Raises:
+        InputError: An argument is wrong, or does not fit the model.
+        Interrupted: Ctrl-C was pressed. Its `result` is the best answer known.
+    """
     question, budget = ask(notion, k), Budget(**limits)
     check_fit(question, model.non_secret is not None)
     one_of("search", search, SEARCHES)
@@ -33,10 +52,25 @@ def verify(
     return delivered(certified_verdict(verdict, certificate, budget))
 
 
+@with_keywords
 def survey(
     model: Automaton, k: int | None = None, *, search: str = "auto", **limits: Unpack[Limits]
 ) -> Survey:
-    """Decide all ten notions, and find the largest K that holds for those that take one."""
+    """Decide all ten notions, and find the largest K that holds for those that take one.
+
+    Args:
+        model: The plant. If it names its non-secret states, only the four standard notions are asked.
+        k: The K to ask for. With none, a notion that takes one is asked for every K at once.
+        search: `auto`, `explicit` to build the composition, or `pruned`.
+        **limits: `time_limit`, `max_nodes`, `memory_limit` and `progress`.
+
+    Returns:
+        A verdict for each notion.
+
+    Raises:
+        InputError: An argument is wrong, or does not fit the model.
+        Interrupted: Ctrl-C was pressed. Its `result` is the best answer known.
+    """
     one_of("search", search, SEARCHES)
     budget = Budget(**limits)
     questions = [

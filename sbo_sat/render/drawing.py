@@ -17,6 +17,7 @@ from sbo_sat.results import Leak
 from sbo_sat.support.budget import Budget, Limits
 from sbo_sat.support.extras import require
 from sbo_sat.support.files import PathLike, check_writable, write_atomically
+from sbo_sat.support.keywords import with_keywords
 
 _TIKZ = ("tex", "tikz")
 _FORMS = ("svg", "pdf", "png", "dot", *_TIKZ)
@@ -36,6 +37,7 @@ class Drawing:
         return self.svg
 
 
+@with_keywords
 def draw(
     model: Automaton,
     path: PathLike | None = None,
@@ -66,7 +68,7 @@ def draw(
         max_shown: Of more states than this, only those around the leak, the cuts or the start are drawn.
         legend: Whether to explain the styles.
         math: For TikZ: set names such as `x0`, `x_0` and `\tau` as mathematics.
-        {limits}
+        **limits: `time_limit`, `max_nodes`, `memory_limit` and `progress`.
 
     Returns:
         None if there is a path, and else the picture.

@@ -7,9 +7,10 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from copy import copy
 from numbers import Real
-from typing import NamedTuple, TypedDict, TypeVar
+from typing import Annotated, NamedTuple, TypedDict, TypeVar
 
 from sbo_sat.errors import InputError, LimitError
+from sbo_sat.support.keywords import Keyword
 from sbo_sat.support.names import is_whole
 
 Answer = TypeVar("Answer")
@@ -21,7 +22,14 @@ _REPORT_SECONDS = 0.1
 
 
 class Progress(NamedTuple):
-    """What a job is doing, with its proven lower bound and best valid cost so far."""
+    """Where a job stands.
+
+    Attributes:
+        activity: What it is doing, in a few words.
+        round: The number of rounds so far.
+        lower_bound: No solution costs less than this, if a bound is known.
+        cost: The cost of the best valid set so far, if there is one.
+    """
 
     activity: str
     round: int = 0
@@ -32,10 +40,12 @@ class Progress(NamedTuple):
 class Limits(TypedDict, total=False):
     """The keyword arguments that every long-running function takes."""
 
-    time_limit: float | None
-    max_nodes: int
-    memory_limit: int
-    progress: Callable[[Progress], None] | None
+    time_limit: Annotated[float | None, Keyword("Seconds for the whole job. There is no limit by default.")]
+    max_nodes: Annotated[int, Keyword("The largest explicit composition to build.", MAX_NODES)]
+    memory_limit: Annotated[int, Keyword("Megabytes for the tables of one search.", MEMORY_LIMIT)]
+    progress: Annotated[
+        Callable[[Progress], None] | None, Keyword("Called with a `Progress` during the work.")
+    ]
 
 
 class Budget:

@@ -7,8 +7,10 @@ from sbo_sat.automaton import Automaton
 from sbo_sat.questions.options import Options
 from sbo_sat.support.extras import require
 from sbo_sat.support.files import PathLike, check_writable, write_atomically
+from sbo_sat.support.keywords import with_keywords
 
 
+@with_keywords
 def report(
     model: Automaton,
     path: PathLike,
@@ -18,7 +20,22 @@ def report(
     command: Sequence[str] | None = None,
     **options: Unpack[Options],
 ) -> bool:
-    """Write the finding and the fix, the leak, the plant, and all that is needed to repeat it."""
+    """Write one HTML page for a reviewer: the finding, the leak and the fix. It needs the extra `draw`.
+
+    Args:
+        model: The plant.
+        path: The file to write.
+        notion: One of `NOTIONS`. With none, the page follows the first notion that fails.
+        k: The K of that notion.
+        command: The words of the command that makes this page again, to print on it.
+        **options: `by`, the requirements and the limits; `help()` lists them all.
+
+    Returns:
+        False if a limit left a part of the page undecided.
+
+    Raises:
+        InputError: An argument is wrong, the extra is missing, or the file cannot be written.
+    """
     require("pygraphviz", "a report")
     check_writable(path)
     from sbo_sat.render.report.findings import investigate
