@@ -6,6 +6,8 @@ import re
 import shlex
 import shutil
 
+import nbclient
+import nbformat
 import pytest
 from running import sbo
 from samples import EXAMPLES, ROOT, small_model
@@ -30,8 +32,10 @@ def test_a_page(page, tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     (tmp_path / "encodings").mkdir()
     monkeypatch.chdir(tmp_path)
-    for study in blocks(page, "toml"):
-        (tmp_path / "study.toml").write_text(study)
+    for name, text in re.findall(
+        r'^```\w+ title="(.*?)"\n(.*?)^```', page.read_text(encoding="utf-8"), re.M | re.S
+    ):
+        (tmp_path / name).write_text(text)
     for model in blocks(page, "json"):
         assert sbo_sat.Automaton.from_dict(json.loads(model)).secret
     for example in re.split(r"^\$ sbo-sat ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
@@ -47,6 +51,18 @@ def test_a_page(page, tmp_path, monkeypatch):
         assert instance.read_text() == (ROOT / "encodings" / instance.name).read_text()
     for link in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
         assert (page.parent / link).exists(), link
+
+
+def test_the_notebook_runs_and_every_cell_shows_a_picture():
+    notebook = nbformat.read(EXAMPLES / "tour.ipynb", as_version=4)
+    nbclient.execute(notebook, cwd=str(EXAMPLES), timeout=200)
+    shown = [cell.outputs[-1].data for cell in notebook.cells if cell.cell_type == "code"]
+    assert len(shown) == 6
+    assert all("<svg" in data.get("text/html", data.get("image/svg+xml")) for data in shown)
+
+
+def test_the_citation_names_this_version():
+    assert f"\nversion: {sbo_sat.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
 
 
 def test_the_notions_relate_as_their_page_says():
