@@ -107,7 +107,8 @@ def solve_exactly(
         from sbo_sat.exact.problem import Problem
         from sbo_sat.exact.ties import break_ties
 
-        loop = ExactLoop(Problem(task, budget), task.method, budget)
+        # A large unfolding takes seconds between two looks at the clock.
+        loop = ExactLoop(budget.run_within(lambda: Problem(task, budget)), task.method, budget)
     except (LimitError, KeyboardInterrupt) as stop:
         return unfinished(task, why_stopped(stop)), None
     reserve, stopped = _Reserve(loop, budget), None
