@@ -2,6 +2,7 @@
 
 import io
 import math
+import warnings
 from collections.abc import Iterable
 from itertools import cycle
 from pathlib import Path
@@ -39,7 +40,9 @@ def as_svg(measure: Measure) -> str:
 
 def _images(measure: Measure, forms: Iterable[str]) -> dict[str, bytes]:
     images = {}
-    with require("matplotlib", "drawing the figures").rc_context(_SETTINGS):
+    matplotlib = require("matplotlib", "drawing the figures")
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Attempting to set identical")  # the limits of a single point
         figure = _figure(measure)
         for form in forms:
             figure.savefig(image := io.BytesIO(), format=form, dpi=160, metadata=_REPEATABLE[form])

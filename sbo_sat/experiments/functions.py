@@ -4,6 +4,7 @@ They run in a process of their own, the *host*, which can be ended if they hang 
 nothing else. Each thread that runs a study keeps one host for as long as it answers.
 """
 
+import hashlib
 import os
 import pickle
 import subprocess
@@ -49,7 +50,7 @@ class Code(NamedTuple):
 
 
 class Description(NamedTuple):
-    digest: str  # of the function's source
+    digest: str  # of the function's source, and of the modules beside the study that it can use
     defaults: dict[str, Any]  # of the keywords that have a number, a word or a truth value for one
 
 
@@ -63,9 +64,11 @@ class Function(NamedTuple):
         if module.endswith(".py") or not all(map(str.isidentifier, f"{module}.{name}".split("."))):
             raise InputError(f"expected module:function, with no .py, not {self.address!r}")
         try:
-            return Description(*self._ask("describe", _IMPORT_SECONDS, arguments, keywords)[0])
+            source, defaults = self._ask("describe", _IMPORT_SECONDS, arguments, keywords)[0]
         except (FunctionFailed, Nonsense, LimitError) as error:
             raise InputError(f"{self.address}: {error}") from None
+        modules = Code.beside(Path(self.code.folder), [self.address]).files.values()
+        return Description(hashlib.sha256(b"".join([source.encode(), *modules])).hexdigest(), defaults)
 
     def call(self, role: str, seconds: float, *arguments: object, **keywords: object) -> tuple[Any, float]:
         """The result of a `method` or a `generator`, and its time. Raises `LimitError` if it is late."""

@@ -1,6 +1,5 @@
 """The process in which the user's own functions run. It answers pickled requests until its input ends."""
 
-import hashlib
 import inspect
 import os
 import pickle
@@ -99,7 +98,9 @@ def _imported(address: str) -> Callable[..., Any]:
     if module not in sys.modules and not find_spec(module.partition(".")[0]):
         raise Nonsense(f"there is no {module}.py beside the study, and no such module is installed")
     first, *rest = name.split(".")
-    names = vars(import_module(module))
+    names, own = vars(import_module(module)), Path(sys.path[0], f"{module}.py")
+    if own.is_file() and Path(names.get("__file__") or "") != own:
+        raise Nonsense(f"{own.name} has the name of one of Python's own modules; rename it")
     if first not in names:
         functions = [key for key, value in names.items() if inspect.isfunction(value)]
         raise Nonsense(str(unknown("function", first, functions)))
@@ -122,7 +123,7 @@ def _described(function: Callable[..., Any], arguments: Any, keywords: Any) -> t
         source = ""
     later = list(signature.parameters.values())[len(arguments) :]
     defaults = {one.name: one.default for one in later if type(one.default) in (bool, int, float, str)}
-    return hashlib.sha256(source.encode()).hexdigest(), defaults
+    return source, defaults
 
 
 def _in_words(error: BaseException) -> str:

@@ -15,6 +15,7 @@ from sbo_sat.experiments.study import GeneratorGrid, Job, Study
 from sbo_sat.render.blocks import Table
 
 OUTCOMES = ("opaque", "solvable", "unsolvable", "undecided")
+_MOST_COLUMNS = 5  # of estimates in a table; more series get a row each
 _GOALS = {"cost": "least cost", "kept": "most kept"}
 
 
@@ -108,6 +109,14 @@ class Measure:
             return str(counts[0]) if len(counts) == 1 else f"{counts[0]}-{counts[-1]}"
 
         series = self.series
+        if len(series) > _MOST_COLUMNS:
+            points = ((question, *point) for question in self.questions for point in self.points(question))
+            rows = [
+                [question, f"{x:g}", name, str(tally.n), cell(tally)]
+                for question, x, tallies in points
+                for name, tally in tallies.items()
+            ]
+            return Table(["notion", self.x, "", "n", self.y], rows)
         rows = [
             [question, f"{x:g}", size(tallies.values()), *(cell(tallies.get(name)) for name in series)]
             for question in self.questions
@@ -140,6 +149,7 @@ class Tallies:
         self._finders = {
             one.job.method for case in cases for one in case.results if one.job.is_heuristic and one.cost
         }
+        self._has_users_methods = any(is_address(job.method) for job in study.jobs)
         self._sizes_vary = len(study.knobs.get(size := size_axis(study), ())) > 1
         self._measures = {measure.name: measure for measure in _measures(study, size, self._mixes)}
         for case in cases:
@@ -173,18 +183,22 @@ class Tallies:
             is_users = is_address(one.job.method)
             if not is_users and one.status not in ("feasible", "gave-up"):
                 continue
-            who = f"{one.job.method} " * is_users
+            who = f"{one.job.method} " * self._has_users_methods
             add("greedy-outcome", f"{who}gives up", one.status == "gave-up")
             if is_users:
                 add("greedy-outcome", f"{who}fails", one.status not in ("feasible", "gave-up"))
             if "cost" in best:
                 add("greedy-outcome", f"{who}finds a least-cost set", one.cost == best["cost"].cost)
-                if one.cost and (least := best["cost"].cost):
-                    add("greedy-cost", f"{one.job.method} / least", math.log(one.cost) - math.log(least))
         found = {one.job.method: one for one in heuristics if one.cost}
         if found and best and self._finders <= set(found):
             for name, one in (found | {_GOALS[objective]: one for objective, one in best.items()}).items():
                 add("kept", name, one.kept or 0)
+            for name, one in found.items() if "cost" in best else ():
+                add(
+                    "greedy-cost",
+                    f"{name} / least",
+                    math.log(one.cost or 1) - math.log(best["cost"].cost or 1),
+                )
 
     def _add_mechanisms(self, case: Case) -> None:
         """Only leaky plants that every kind has decided, so that all shares are of the same plants."""
@@ -212,8 +226,8 @@ def _measures(study: Study, size: str, mixes: list[tuple[str, ...]]) -> list[Mea
     outcome, cost, kept = (
         (
             "Heuristics on leaky, solvable models",
-            "The heuristics' cost over the least",
-            "the heuristics succeed",
+            "Cost over the least, where all heuristics succeed",
+            "all heuristics succeed",
         )
         if any(is_address(job.method) for job in study.jobs)
         else ("Greedy on leaky, solvable models", "Greedy's cost over the least", "greedy succeeds")

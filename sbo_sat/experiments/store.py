@@ -14,7 +14,7 @@ from filelock import FileLock, SoftFileLock, Timeout
 
 from sbo_sat.errors import InputError
 from sbo_sat.exact.task import DEFAULT_KINDS
-from sbo_sat.experiments.study import Job, Origin, Study, setting_of
+from sbo_sat.experiments.study import KIND_OF_OPTION, Job, Origin, Study, setting_of
 from sbo_sat.experiments.worker import Finished
 from sbo_sat.formats import save
 from sbo_sat.support.files import sync, write_atomically
@@ -31,7 +31,9 @@ _REST = (
     *("seconds", "witness", "note", "disabled"),
 )
 # Older folders lack these columns. They get them, with these values, once a study needs them.
-_LATER = {"by": ",".join(DEFAULT_KINDS), "requirements": "", "changes": "", "kept_share": "", "certified": ""}
+_LATER = {"by": ",".join(DEFAULT_KINDS)} | dict.fromkeys(
+    ("requirements", "changes", "kept_share", "certified", "checksum"), ""
+)
 _USERS_TEXT = ("study", "model", "note")
 _LONGEST_CELL = 2**31 - 1  # all that a C `long` holds on Windows
 
@@ -41,6 +43,7 @@ class Store:
         self.folder, self.results, self.count = folder, folder / "results.csv", 0
         self.done: dict[Origin, list[Job]] = {}  # before this call
         self._study = study
+        self._checksums: dict[Origin, str] = {}  # of the plants of the user's own generator
         self._columns = [*_FIRST, *(f"knob_{knob}" for knob in study.knobs), *_REST, *_LATER]
         self._file: TextIO
         self._synced = time.monotonic()
@@ -58,6 +61,8 @@ class Store:
 
     def append(self, finished: Finished) -> None:
         row = finished.row | {"format": FORMAT, "study": self._study.name}
+        if row.get("checksum"):
+            self._check_plant({key: str(row.get(key, "")) for key in self._columns})
         if finished.witness:  # first, so that no row names a file that is not there
             row["witness"] = name = f"gave-up/run-{row['run']}.json"
             (self.folder / name).parent.mkdir(exist_ok=True)
@@ -76,6 +81,15 @@ class Store:
         with open(self.results, encoding="utf-8", newline="") as file:
             next(file)
             yield from (_LATER | dict(zip(self._columns, _cells(line), strict=True)) for line in file)
+
+    def _check_plant(self, row: Row) -> None:
+        origin = origin_of(row)
+        if row["checksum"] and self._checksums.setdefault(origin, row["checksum"]) != row["checksum"]:
+            raise InputError(
+                f"{self.folder}: {origin.name} gave another plant for the seed {origin.seed} than before, "
+                "so the methods could not be compared. If you changed it, use another folder; "
+                "else draw all its randomness from the seed"
+            )
 
     def _claim(self) -> None:
         """Take the folder if it is empty, or holds a part of this study. Else leave it as it is."""
@@ -135,6 +149,7 @@ class Store:
                     raise InputError(
                         f"{self.results}: line {self.count + 2}: expected run {self.count}; was it edited?"
                     )
+                self._check_plant(row)
                 self.done.setdefault(origin, []).append(jobs.get(job, job))
                 self.count += 1
                 whole += len(line)
@@ -149,7 +164,8 @@ class Store:
             if stored[address] != present[address]:
                 present[address] = stored[address]
                 _LOG.warning(
-                    "%s has changed, but its finished runs are kept; to run it anew, use another folder",
+                    "the code of %s has changed, but its finished runs are kept; "
+                    "to redo them, use another folder",
                     address,
                 )
 
@@ -166,8 +182,14 @@ def job_of(row: Row) -> Job:
 
 def _differences(stored: dict[str, Any], present: dict[str, Any]) -> list[str]:
     """What may not change in one folder, since its rows could then not be compared."""
-    fixed = ("format", "name", "limits", "options", "certify")
-    differing = [key for key in fixed if stored.get(key) != present.get(key)]
+    differing = [
+        key for key in ("format", "name", "limits", "certify") if stored.get(key) != present.get(key)
+    ]
+    before, now = stored.get("options", {}), present.get("options", {})
+    kinds = {kind for job in stored["jobs"] for by in job[4:] for kind in by}
+    # The option of a kind of change may come with that kind.
+    settled = [key for key in before | now if key not in KIND_OF_OPTION or KIND_OF_OPTION[key] in kinds]
+    differing += [key for key in settled if before.get(key) != now.get(key)]
     old, new = stored["models"], present["models"]
     files = new.get("sha256", {})
     if (

@@ -17,6 +17,7 @@ from sbo_sat.formats import load
 from sbo_sat.notions import label
 from sbo_sat.questions.options import NARROWING, Options, make_task, read_mechanism
 
+KIND_OF_OPTION = NARROWING | {"changes": MENU}
 ANY_SET = "any"  # the objective of a study that only asks whether there is a solution
 
 
@@ -56,8 +57,7 @@ class Job(NamedTuple):
 
     def task(self, model: Automaton, options: Mapping[str, Any]) -> Task:
         """Of the study's options, each kind of change gets its own. A user's set is judged by this task."""
-        kind_of = NARROWING | {"changes": MENU}
-        own = {key: value for key, value in options.items() if key not in kind_of or kind_of[key] in self.by}
+        own = {key: value for key, value in options.items() if KIND_OF_OPTION.get(key) in (None, *self.by)}
         keywords = cast(Options, own | {"by": [kind for kind in self.by if kind != MENU]})
         method = "auto" if is_address(self.method) else self.method
         objective = "cost" if self.objective == ANY_SET else self.objective

@@ -15,7 +15,7 @@ from sbo_sat.errors import InputError, ModelWarning
 from sbo_sat.exact.kinds import KINDS
 from sbo_sat.exact.task import DEFAULT_KINDS, MENU, METHODS, OBJECTIVES
 from sbo_sat.experiments.functions import Code, Function, is_address
-from sbo_sat.experiments.generators import checked_knobs, defaults
+from sbo_sat.experiments.generators import checked_knobs, defaults, generate
 from sbo_sat.experiments.study import ANY_SET, GeneratorGrid, Job, ModelFolder, Study, Terms
 from sbo_sat.formats.json_model import parse
 from sbo_sat.formats.loading import read_language, read_plant
@@ -112,6 +112,11 @@ def _study(data: Data, path: Path) -> Study:
     if "generator" in data:
         _check_jobs(jobs, _ANY_PLANT, {key: True for key in _FLAGS if key in options} | {"changes": []})
         models = _grid(data, code, digests)
+        if not is_address(family) and any(
+            key not in _FLAGS for key in options
+        ):  # these name states or events
+            first = next(models.sources({}, 1))[1]
+            _check_jobs(jobs, generate(first.family, first.seed, **first.knobs), options)
     else:
         models = _folder(data, path.parent, jobs, options)
     return Study(name, models, jobs, Terms(limits, options, _flag(data, "certify"), code), digests)

@@ -14,12 +14,14 @@ from sbo_sat.experiments.study import GeneratorGrid, Origin, Study
 from sbo_sat.notions import label
 from sbo_sat.render.blocks import Block, Line, Paragraph, Table
 from sbo_sat.render.html import as_html, without_math
-from sbo_sat.render.phrases import percent
+from sbo_sat.render.phrases import joined, percent
 from sbo_sat.render.tables import as_csv, as_floats, as_markdown
 from sbo_sat.support.names import counted
 
 _INTERVALS = "Brackets are 95% confidence intervals."
-_CELLS = "A cell is the cost, and the share of transitions kept. A star marks a cost that is proven least."
+_CELLS = "A cell gives the cost, with a star if it is proven least, and then the share of transitions kept."
+_LOSS = "Under the objective kept, the number is the loss, which counts all that is cut off too."
+_NEEDS_CHANGE = "A model counts as leaky if it needs a change, even if only to meet a requirement."
 _FAULTS = ("invalid", "crashed")
 
 
@@ -76,18 +78,24 @@ class Summary:
         """The text of `summary.csv`: a row for each estimate, or for each model and notion."""
         if not self._generated:
             return as_csv(list(map(_record, self._cases)))
-        return as_csv([{"measure": one.name} | record for one in self.measures for record in one.records()])
+        return as_csv(
+            [
+                {"measure": one.name, "axis": one.x} | record
+                for one in self.measures
+                for record in one.records()
+            ]
+        )
 
     def to_latex(self) -> str:
         """The text of `summary.tex`: the tables with their captions, for the package booktabs."""
-        note = _INTERVALS if self._generated else _CELLS
+        note = self._note()
         return as_floats(
             (f"{title}{'.' * (title[-1] != '?')} {note}", table) for title, table in self._tables()
         )
 
     def blocks(self) -> list[Block]:
         statuses = ", ".join(f"{count:,} {status}" for status, count in sorted(self.statuses.items()))
-        blocks: list[Block] = [Line(f"{self.statuses.total():,} runs: {statuses}.")]
+        blocks: list[Block] = [Line(f"{counted(self.statuses.total(), 'run')}: {statuses}.")]
         if self.certified:
             late = f" For {self.certified['no']:,} more, a limit stopped the proof." * bool(
                 self.certified["no"]
@@ -96,7 +104,7 @@ class Summary:
                 Line(f"Certificates were checked for {counted(self.certified['yes'], 'run')}.{late}")
             )
         blocks += [Line(text, "warning") for text in self._first_faults.values()]
-        blocks.append(Paragraph.of(_INTERVALS if self._generated else _CELLS))
+        blocks.append(Paragraph.of(self._note()))
         for title, table in self._tables():
             blocks += [Line(""), Line(title, "heading"), table]
         if self.witnesses:
@@ -113,6 +121,19 @@ class Summary:
 
     def __repr__(self) -> str:
         return f"<Summary of {self.name}: {counted(self.statuses.total(), 'run')}>"
+
+    def _note(self) -> str:
+        """How to read the tables."""
+        study = self._study
+        if not self._generated:
+            return _CELLS + f" {_LOSS}" * any(job.objective == "kept" for job in study.jobs)
+        varied = [knob for knob, values in study.knobs.items() if len(values) > 1]
+        notes = [_INTERVALS]
+        if varied not in ([], [size_axis(study)]):
+            notes.append(f"Where a table has no column for {joined(varied, 'or')}, it pools all its values.")
+        if study.terms.options.keys() & {"keep", "nonblocking"}:
+            notes.append(_NEEDS_CHANGE)
+        return " ".join(notes)
 
     def _count(self, row: Row) -> None:
         self.statuses[row["status"]] += 1

@@ -1,5 +1,6 @@
 """One run of a study, wherever it executes."""
 
+import hashlib
 import json
 import time
 from dataclasses import replace
@@ -38,6 +39,8 @@ def execute(run: Run) -> Finished:
         model = _plant(run)
         stage = ""
         row |= _measures(model, run)
+        if isinstance(run.source, Generated) and is_address(run.source.family):
+            row["checksum"] = _checksum(model)
         task = run.job.task(model, run.terms.options)
         if is_address(run.job.method):
             _run_users_method(run, task, row)
@@ -127,6 +130,12 @@ def _answer(result: Enforcement) -> Row:
     if result.certified and result.status not in ("unknown", "gave-up"):
         row["certified"] = "yes" if result.certified.checked and not result.certified.stopped else "no"
     return row
+
+
+def _checksum(model: Automaton) -> str:
+    """With a letter in front, so that no spreadsheet takes it for a number."""
+    text = json.dumps(model.to_dict() | {"name": ""}, sort_keys=True)
+    return "p" + hashlib.sha256(text.encode()).hexdigest()[:12]
 
 
 def _unfinished(cause: str | None) -> Row:

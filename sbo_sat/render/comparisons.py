@@ -35,7 +35,7 @@ def tell_comparison(comparison: Comparison, everything: bool = False) -> Iterato
     yield Paragraph.of(columns + loss * any(result.objective == "kept" for result in results))
     yield from _sets(results, kinds, None if everything else _MOST_NAMED)
     if "supervisor" in kinds:
-        yield Paragraph.of(ABOUT_SUPERVISORS.replace("This speaks", "The supervisor's rows speak"))
+        yield Paragraph.of(ABOUT_SUPERVISORS)
     if "transitions" in kinds and all(result.method != "greedy" for result in results):
         yield Line("Greedy is left out: it cannot honour requirements.")
     if any(result.status == "gave-up" for result in results):

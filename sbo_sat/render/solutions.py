@@ -14,8 +14,8 @@ from sbo_sat.support.names import counted, listed
 
 _MOST_LISTED = 20
 ABOUT_SUPERVISORS = (
-    "This speaks of supervisors whose memory is the controller's observer of the plant. "
-    "Costs and sizes count in the plant times that observer."
+    "Only supervisors whose memory is the controller's observer of the plant were considered. "
+    "Their costs and sizes count in the product of the plant and that observer."
 )
 
 

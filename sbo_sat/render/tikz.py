@@ -18,6 +18,7 @@ from sbo_sat.support.budget import Budget
 from sbo_sat.support.extras import require
 
 Point = complex  # in points
+_LOG = logging.getLogger("sbo_sat")
 _UNIT = 10  # points; TeX cannot count past 16,383
 _PAGE = 345 + 440j  # what a figure has in a plain article
 _FONT = 9  # points
@@ -47,9 +48,11 @@ class _Layout(NamedTuple):
 
 def to_tikz(picture: Picture, budget: Budget, *, math: bool = False) -> str:
     layout = _best_layout(picture, budget, math)
+    if math:
+        _warn_of_look_alikes(picture)
     if layout.scale < _LEGIBLE_SCALE:
         message = "at the width of an article its letters are %.1f pt high; --max-shown draws fewer states"
-        logging.getLogger("sbo_sat").warning(message, _FONT * layout.scale)
+        _LOG.warning(message, _FONT * layout.scale)
     width = max(layout.size.real, 0.7 * _PAGE.real * bool(picture.legend or picture.caption))
     notes, depth = _notes(picture, width)
     middle = (width - layout.size.real) / 2
@@ -73,6 +76,14 @@ def to_tikz(picture: Picture, budget: Budget, *, math: bool = False) -> str:
             "",
         ]
     )
+
+
+def _warn_of_look_alikes(picture: Picture) -> None:
+    for items in (picture.nodes, picture.edges):
+        first: dict[str, str] = {}
+        for label in dict.fromkeys(item.label for item in items):
+            if first.setdefault(as_math(label), label) != label:
+                _LOG.warning("as mathematics, %s and %s look the same", first[as_math(label)], label)
 
 
 def _best_layout(picture: Picture, budget: Budget, math: bool) -> _Layout:

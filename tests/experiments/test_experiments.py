@@ -229,6 +229,7 @@ def test_results_of_format_1_still_resume(tmp_path):
         ("seeds = 30", 'nonblocking = "yes"', "expected true or false"),
         ("seeds = 30", 'by = ["hidding"]', "did you mean 'hiding'"),
         ("seeds = 30", 'by = ["supervisor,hiding"]', "cannot be mixed"),
+        ("seeds = 30", 'by = "hiding"\nhideable = "e9"', "unknown hideable event 'e9'"),
         ("seeds = 30", 'hideable = ["e1"]', 'needs "hiding" in by'),
         ("0.75]", "0.75]\n[quick]\nseed = 1", "[quick]: unknown key 'seed'"),
     ],

@@ -26,7 +26,7 @@ def test_each_extension_keeps_the_rows_and_repeats_none(tmp_path):
         ({"seeds": 5}, 10),
         ({"generator": {"states": [4, 5, 6], "events": 4}}, 15),
         ({"methods": ["greedy", "auto"]}, 30),
-        ({"notions": ["cso", "scso"], "by": ["hiding", "transitions"]}, 90),
+        ({"notions": ["cso", "scso"], "by": ["hiding", "transitions"], "hideable": "e1,e2"}, 90),
     ]:
         summary = run_study(study := study | more, tmp_path, workers=1)
         found = rows(tmp_path)
@@ -57,7 +57,7 @@ def test_a_stopped_extension_resumes_with_the_same_plants(tmp_path):
         ({"seeds": [0, 1, 2]}, "the seed 3"),
         ({"generator": {"states": [5, 7], "events": 4}}, "states = 6"),
         ({"methods": ["maxsat"]}, "scso with auto"),
-        ({"no_deadlock": True}, "by options"),
+        ({"no_deadlock": True}, "by no_deadlock"),
         ({"time_limit": 5}, "by limits"),
         ({"generator": {"family": "blowup"}}, "by models"),
     ],

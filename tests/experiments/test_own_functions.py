@@ -99,21 +99,38 @@ def test_a_generator_gives_every_method_the_same_plant_and_may_fail(tmp_path):
         ('methods = "mien:some"', "there is no mien.py beside the study"),
         ('methods = "mine:bets"', "did you mean 'best'"),
         ('methods = "mine.py:best"', "with no .py"),
+        ('methods = "random:best"', "rename it"),
         ('methods = "broken:best"', "SyntaxError"),
         ('generator.family = "mine:chain"\ngenerator.size = 3', "unexpected keyword argument 'size'"),
     ],
 )
 def test_a_wrong_name_stops_the_study_before_any_run(tmp_path, line, message):
     (tmp_path / "broken.py").write_text("def best(:")
+    (tmp_path / "random.py").write_text(MINE)
     (tmp_path / "s.toml").write_text(f'notions = "cso"\n{line}\n' + "[generator]" * ("methods" in line))
     result = sbo("experiment", "s.toml", "-o", "out")
     assert result.exit_code == 2 and message in result.stderr and not (tmp_path / "out").exists()
 
 
+def test_a_generator_that_gives_another_plant_for_the_same_seed_stops_the_study(tmp_path):
+    study = {"notions": "cso", "methods": ["auto"], "generator": {"family": "mine:chain"}}
+    run_study(study, "out", workers=1)
+    (tmp_path / "mine.py").write_text(MINE.replace('"ab"', '"xy"'))
+    with pytest.raises(sbo_sat.InputError, match="another plant for the seed 0"):
+        run_study(study | {"methods": ["auto", "greedy"]}, "out", workers=1)
+    assert len(rows(tmp_path / "out")) == 1
+
+
+def test_heuristics_are_compared_on_the_same_plants():
+    study = {"notions": "scso", "methods": ["mine:some", "greedy", "auto"], "seeds": 25, "generator": SMALL}
+    ratios = run_study(study, "out", workers=1).to_dict()["measures"]["greedy-cost"]
+    assert len(ratios) == 2 and ratios[0]["n"] == ratios[1]["n"]
+
+
 def test_an_edited_function_is_pointed_out(tmp_path, caplog):
     study = {"notions": "cso", "methods": "mine:nothing", "generator": SMALL}
     run_study(study, "out", workers=1)
-    (tmp_path / "mine.py").write_text(MINE.replace("return None", "return []"))
+    (tmp_path / "mine.py").write_text(MINE + "LIMIT = 3")
     with caplog.at_level(logging.WARNING, "sbo_sat"):
         assert run_study(study, "out", workers=1).statuses == {"gave-up": 1}
     assert "mine:nothing has changed" in caplog.text
