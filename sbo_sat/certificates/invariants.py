@@ -23,7 +23,7 @@ _BYTES_A_PLACE = 60  # in the checker, for each member of an estimate or of a se
 
 def prove_opaque(obligation: checker.Obligation, facts: checker.Facts, budget: Budget) -> dict[str, Any]:
     """The search runs on the checker's own graph, so that the two number their places alike."""
-    model, notion = _as_model(obligation, facts), NOTIONS[obligation.notion]
+    model, notion = budget.run_within(lambda: _as_model(obligation, facts)), NOTIONS[obligation.notion]
     leak, search = settle(Plant(model), Question(notion, obligation.k), budget)
     if leak:
         raise CheckError("a plant was said to be opaque, but it leaks")

@@ -25,16 +25,23 @@ def prove_verdict(verdict: Verdict, budget: Budget) -> Certificate:
         return certificate | {
             "proof": {"leak": {"start": leak.start, "run": list(map(list, leak.run)), "marker": leak.marker}}
         }
-    obligations = checker.obligations_of(checker.Plant(certificate["model"], {}), verdict.notion, verdict.k)
+    obligations = budget.run_within(
+        lambda: checker.obligations_of(checker.Plant(certificate["model"], {}), verdict.notion, verdict.k)
+    )
     return certificate | {"proof": {"opacity": prove_opaque(obligations["opacity"], {}, budget)}}
 
 
 def prove_answer(
     task: Task, result: Enforcement, loop: ExactLoop | None, budget: Budget
 ) -> tuple[Certificate, str | None]:
-    """The certificate, and what stopped the proof if it claims less than the result."""
-    certificate = _head(result) | {"question": question_of(task, loop.problem if loop else None)}
-    plant = checker.Plant(certificate["model"], certificate["question"])
+    """The certificate, and what stopped the proof if it claims less than the result.
+
+    Raises `LimitError` if there is no time even to state the question. The checker's code never looks at
+    the clock, so it runs within the budget.
+    """
+    question = budget.run_within(lambda: question_of(task, loop.problem if loop else None))
+    certificate = budget.run_within(lambda: _head(result)) | {"question": question}
+    plant = budget.run_within(lambda: checker.Plant(certificate["model"], question))
     claim: dict[str, Any] = {
         "status": "unknown",
         "cost": None,
@@ -48,7 +55,7 @@ def prove_answer(
         if result.changes is not None:
             made = set(map(as_checked, result.changes))
             facts: checker.Facts = {("made", change): change in made for change in plant.changes}
-            obligations = checker.obligations_of(plant, result.notion, result.k)
+            obligations = budget.run_within(lambda: checker.obligations_of(plant, result.notion, result.k))
             proof = {subject: prove_opaque(one, facts, budget) for subject, one in obligations.items()}
             claim |= {
                 "status": "feasible",

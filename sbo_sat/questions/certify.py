@@ -36,7 +36,10 @@ def certified_answer(
 
     if result.stopped == INTERRUPTED or (result.status in ("unknown", "gave-up") and not result.lower_bound):
         return replace(result, certified=Certified(None, result.stopped or "there is nothing to prove"))
-    return _finished(result, *prove_answer(task, result, loop, _for_proving(budget)), path, budget)
+    try:
+        return _finished(result, *prove_answer(task, result, loop, _for_proving(budget)), path, budget)
+    except (LimitError, KeyboardInterrupt) as stop:
+        return _stopped(result, Certified(None, why_stopped(stop)))
 
 
 def _for_proving(budget: Budget) -> Budget:
