@@ -53,19 +53,12 @@ class ExactLoop:
         plain_rounds = 0 if self._large else tuning.PLAIN_ROUNDS
         while not done():
             between()
-            known = len(self.formula.clauses)
-            outcome = self._minimize(assisted=plain_rounds <= 0)
-            if outcome.status == "infeasible":
-                if self.incumbent.best:
-                    raise CheckError(f"{self.method} found no solution, but a valid set is known")
+            if not (outcome := self._round(assisted=plain_rounds <= 0, done=done)):
                 return False
-            if done():
-                if plain_rounds <= 0:  # the heuristics may have stopped the solver at any point
-                    self._solver = None
-                break
             plain_rounds -= 1
-            if outcome.true is not None:
-                self._refine(outcome, known)
+            # How far a stopped solver got depends on the clock, so that must leave no trace.
+            if self._solver is None:
+                break
             self._last_effort = outcome.effort
             if outcome.status == "unfinished":
                 self._try_harder()
@@ -85,14 +78,34 @@ class ExactLoop:
         False if there is no solution.
         """
         self._check(frozenset(), tuning.FIRST_VERDICT_WORK if self._large else math.inf)
-        if self._large and not done():
-            # A solver sees at once that requirements clash; dives would take long to tire.
-            if self.problem.task.requirements and self._minimize(assisted=False).status == "infeasible":
+        if not self._large or done():
+            return True
+        # A solver soon sees that requirements clash; dives would take long to tire.
+        may_clash = bool(self.problem.task.requirements)
+        if may_clash and not self._round(assisted=False):
+            return False
+        self._heuristics.first_set(tuning.FIRST_SET_WORK)
+        for _ in range(tuning.CLASH_ROUNDS * may_clash):
+            if not self.incumbent.best and not self._round(assisted=False):
                 return False
-            self._heuristics.first_set(tuning.FIRST_SET_WORK)
-        if self._large and not done():
+        if not done():
             self._assist(tuning.OPENING_SECONDS)
         return True
+
+    def _round(self, *, assisted: bool, done: Callable[[], bool] = lambda: False) -> Outcome | None:
+        """Steps 1 to 3. None if there is no solution."""
+        known = len(self.formula.clauses)
+        outcome = self._minimize(assisted=assisted)
+        if outcome.status == "infeasible":
+            if self.incumbent.best:
+                raise CheckError(f"{self.method} found no solution, but a valid set is known")
+            return None
+        if done():
+            if assisted:  # the heuristics may have stopped the solver at any point
+                self._solver = None
+        elif outcome.true is not None:
+            self._refine(outcome, known)
+        return outcome
 
     def _minimize(self, *, assisted: bool) -> Outcome:
         """Step 1. If `assisted`, the heuristics use the other core meanwhile."""

@@ -13,6 +13,7 @@ LARGE_PLANT = 250  # from here on the heuristics start at once, and `auto` means
 
 # The schedule of the loop.
 PLAIN_ROUNDS = 30  # that a small plant gets before any heuristic starts
+CLASH_ROUNDS = 2  # more, without them, where requirements have left the first dives with no set
 FIRST_EFFORT = 0.2  # of the first call of a solver
 PROBE_SHARE = 0.2  # of the gap: how far above the bound a stalled solver is asked for any set at all
 EFFORT_GROWTH = 3  # after a call that did not finish
