@@ -13,7 +13,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import chain, count
+from itertools import chain, count, islice
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -102,16 +102,27 @@ def as_rows(rows: Any, place: str) -> list[Row]:
 
 def as_columns(rows: Any) -> Columns:
     """Number some transitions in one pass. Rows are gone through one by one only if something is amiss."""
-    rows = rows if type(rows) in (list, tuple) else list(as_list(rows, "transitions"))
+    names = defaultdict[str, int](count().__next__)
+    return columns_of(names, places_in(names, rows))
+
+
+def columns_of(names: Iterable[str], places: "array[int]") -> Columns:
+    return Columns(list(names), list(names), places[0::3], places[1::3], places[2::3])
+
+
+def places_in(names: defaultdict[str, int], rows: Any) -> "array[int]":
+    """The places of the three names of each row. `names` gives each new name the next place."""
+    rows, known = rows if type(rows) in (list, tuple) else list(as_list(rows, "transitions")), len(names)
     if all(issubclass(kind, list | tuple) for kind in set(map(type, rows))) and set(map(len, rows)) <= {3}:
-        names = defaultdict[str, int](count().__next__)
         with suppress(TypeError):  # a list where a name should be
             # These two calls do in C, and in half the time, what a loop over the names would.
             places = itemgetter(*chain.from_iterable(rows))(names) if rows else ()
-            numbers = array("i", struct.pack(f"{len(places)}i", *places))
-            if set(map(type, names)) <= {str} and "" not in names:
-                return Columns(list(names), list(names), numbers[0::3], numbers[1::3], numbers[2::3])
-    return as_columns(as_rows(rows, "transitions"))
+            if set(map(type, islice(reversed(names), len(names) - known))) <= {str} and "" not in names:
+                return array("i", struct.pack(f"{len(places)}i", *places))
+    while len(names) > known:
+        names.popitem()
+    names.default_factory = count(known).__next__
+    return places_in(names, as_rows(rows, "transitions"))
 
 
 def number(transitions: Any, more_states: Iterable[str], more_events: Iterable[str]) -> Numbering:
@@ -124,7 +135,9 @@ def number(transitions: Any, more_states: Iterable[str], more_events: Iterable[s
     )
     state_names = list(map(columns.states.__getitem__, used_states))
     event_names = list(map(columns.events.__getitem__, used_events))
-    states, events = tuple(sorted({*state_names, *more_states})), tuple(sorted({*event_names, *more_events}))
+    # Files mostly list their states in order, and a dict keeps that order, which makes sorting quick.
+    states = tuple(sorted(dict.fromkeys(chain(more_states, state_names))))
+    events = tuple(sorted({*event_names, *more_events}))
     size, kinds = len(states), len(events)
     if size * size * kinds >= 2**63:
         raise InputError(f"{size:,} states with {kinds:,} events are more than can be numbered")

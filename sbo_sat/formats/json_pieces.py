@@ -5,15 +5,14 @@ memory as text.
 import itertools
 import json
 import re
+from array import array
 from collections import defaultdict
 from typing import Any
 
-import numpy as np
-
 from sbo_sat.errors import InputError
-from sbo_sat.numbering import Columns, as_columns
+from sbo_sat.numbering import Columns, columns_of, places_in
 
-PIECE = 500_000  # characters
+PIECE = 100_000  # characters
 _OPENING, _COLON, _AFTER_VALUE = (re.compile(rf"[ \t\r\n]*({sign})[ \t\r\n]*") for sign in ("{", ":", "[,}]"))
 _BETWEEN_ROWS = re.compile(r"\][ \t\r\n]*,(?=[ \t\r\n]*\[)")
 
@@ -40,17 +39,14 @@ def _transitions(decoder: json.JSONDecoder, text: str, position: int) -> tuple[C
     if text[position : position + 1] != "[":
         raise InputError("not a list")
     names = defaultdict[str, int](itertools.count().__next__)
-    pieces: list[list[Any]] = [[], [], []]
+    places = array("i")
     while True:
         cut = _BETWEEN_ROWS.search(text, position + PIECE)
         piece = f"[{text[position + 1 : cut.start() + 1 if cut else None]}]"
         rows, end = decoder.raw_decode(piece)
-        own, _, *columns = as_columns(rows)
-        numbers = np.fromiter(map(names.__getitem__, own), np.int32, len(own))
-        for arrays, column in zip(pieces, columns, strict=True):
-            arrays.append(numbers[np.asarray(column)])
+        places += places_in(names, rows)
         if end < len(piece):  # the list closed within this piece
-            return Columns(list(names), list(names), *map(np.concatenate, pieces)), position + end
+            return columns_of(names, places), position + end
         if not cut:
             raise InputError("the list never closes")
         position = cut.end() - 1

@@ -46,7 +46,9 @@ def layered(plant: Plant, side: Side, silent: NDArray[np.bool_]) -> Graph:
         marking = np.flatnonzero(among(layer.marks))
         blocks.append(_rows(marking + size * number, MARKER, marking + root - size, no_transition))
     rows = np.concatenate(blocks)
-    return _graph(rows[exists[rows[:, 0]] & exists[rows[:, 1 + TARGET]]], accepts & exists)
+    if not exists.all():
+        rows = rows.compress(exists.take(rows[:, 0]) & exists.take(rows[:, 1 + TARGET]), axis=0)
+    return _graph(rows, accepts & exists)
 
 
 def reverse(graph: Graph) -> Graph:
@@ -107,4 +109,4 @@ def _graph(rows: NDArray[np.int32], accepts: NDArray[np.bool_]) -> Graph:
     order = np.argsort(rows[:, 0].astype(np.int64) << 32 | rows[:, 1 + LABEL], kind="stable")
     first = np.zeros(len(accepts) + 1, np.int32)
     np.cumsum(np.bincount(rows[:, 0], minlength=len(accepts)), out=first[1:])
-    return Graph(first, np.ascontiguousarray(rows[order, 1:]), accepts)
+    return Graph(first, np.ascontiguousarray(rows.take(order, axis=0)[:, 1:]), accepts)
