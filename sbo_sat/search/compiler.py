@@ -16,6 +16,7 @@ import threading
 import time
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
+from pathlib import Path
 from types import FunctionType
 from typing import Any
 
@@ -107,6 +108,8 @@ class Compiler:
             if budget.remaining < tuning.SECONDS_TO_IMPORT * 2 and "numba" not in sys.modules:
                 self._process = self._process or self._start()  # no time to load it, but a later job may have
                 return
+            if self._process is None and "numba" not in sys.modules and self._cache_looks_empty():
+                raise _NotCached
             import numba
 
             if numba.config.DISABLE_JIT:  # the kernels would get NumPy's integers, which overflow
@@ -128,6 +131,14 @@ class Compiler:
             self._process = self._start()
         except Exception as error:
             self._give_up(str(error))
+
+    def _cache_looks_empty(self) -> bool:
+        """Saves importing Numba only to learn that. If it is wrong, the compiler just ends at once."""
+        kernel = next(iter(self._samples()))
+        source = Path(kernel.__code__.co_filename)
+        folder = Path(os.environ.get("NUMBA_CACHE_DIR") or source.parent / "__pycache__")
+        is_usable = os.access(folder if folder.exists() else folder.parent, os.W_OK)
+        return is_usable and not any(folder.rglob(f"{source.stem}.{kernel.__name__}-*.nbi"))
 
     def _start(self) -> "subprocess.Popen[bytes] | None":
         # Detached, so that neither the end of this job nor its Ctrl-C ends it.

@@ -47,3 +47,9 @@ def test_a_job_goes_on_while_another_process_compiles_and_does_not_wait_for_it(m
         monkeypatch.setattr(pruned.COMPILER, name, value)
     assert sbo_sat.verify(model, "inf-sso", search="pruned") == expected
     assert started == [pruned.COMPILER] and not pruned.COMPILER.ready(Budget())
+
+
+def test_an_empty_cache_is_told_from_a_filled_one_without_numba(tmp_path, monkeypatch):
+    assert pruned.COMPILER.wait(Budget()) and not pruned.COMPILER._cache_looks_empty()
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    assert pruned.COMPILER._cache_looks_empty()
