@@ -88,6 +88,8 @@ class ExactLoop:
         for _ in range(tuning.CLASH_ROUNDS * may_clash):
             if not self.incumbent.best and not self._round(assisted=False):
                 return False
+        if not done() and self.refiner.least_patience < tuning.PATIENCE:
+            self._assist(tuning.LEAST_ASSIST_SECONDS)  # a plant of moderate size often needs no more
         if not done():
             self._assist(tuning.OPENING_SECONDS)
         return True
@@ -160,7 +162,7 @@ class ExactLoop:
         seconds += tuning.SECONDS_A_CLAUSE * len(self.formula.clauses) * self.problem.counts_loss
         work = max(seconds, tuning.LEAST_ASSIST_SECONDS) * WORK_A_SECOND
         self.refiner.patience = int(
-            min(max(work * tuning.PATIENCE_SHARE, tuning.PATIENCE), tuning.MOST_PATIENCE)
+            min(max(work * tuning.PATIENCE_SHARE, self.refiner.least_patience), tuning.MOST_PATIENCE)
         )
         if self.method == "cpsat" and not self.refiner.composes:
             self._heuristics.tighten(work * tuning.BOUND_SHARE)

@@ -36,7 +36,9 @@ class Lesson(NamedTuple):
 class Refiner:
     def __init__(self, problem: Problem, budget: Budget) -> None:
         search, clauses = problem.task.search, problem.task.clauses
-        self.problem, self.meter, self.patience = problem, Meter(), tuning.PATIENCE
+        self.problem, self.meter = problem, Meter()
+        by_size = tuning.SMALL_PATIENCE + tuning.PATIENCE_A_TRANSITION * len(problem.transitions)
+        self.patience = self.least_patience = min(tuning.PATIENCE, by_size)
         self.formula = formula = Formula(len(problem.changes))
         self.lessons: dict[Clause, Lesson] = {}
         self.ceiling = math.inf  # the cost of the best valid set; dearer ones may be ruled out
@@ -64,7 +66,7 @@ class Refiner:
 
     def is_solution(self, chosen: frozenset[int], effort: float = math.inf, *, quick: bool = False) -> bool:
         """Whether the changes are proven to do all that is asked. If they do not, clauses now say why."""
-        patience = tuning.PATIENCE if quick else self.patience
+        patience = self.least_patience if quick else self.patience
         kept = [
             self._is_met(number, chosen, effort, patience) for number in range(len(self.problem.obligations))
         ]

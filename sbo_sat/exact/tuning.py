@@ -28,6 +28,8 @@ GREEDY_SHARE = 0.25  # the share of the limit that greedy may use
 
 # Finding leaks.
 PATIENCE = 200_000  # the work spent looking for one more leak, at least
+SMALL_PATIENCE = 10_000  # in its place for a plant of moderate size,
+PATIENCE_A_TRANSITION = 100  # with this much more for each transition
 MOST_PATIENCE = 4_000_000
 PATIENCE_SHARE = 1 / 30  # between those, this share of a round's work
 STEP_LENGTH = 0.01  # added to each transition that can be switched, so that leaks and their clauses are short

@@ -66,7 +66,7 @@ class Dive:
                 t for c in cuts[run] for t in (switches.adds if c in variant.chosen else switches.disables)[c]
             ]
 
-        runs = finder.any_leaks(variant, tuning.PATIENCE, self._effort, choose)
+        runs = finder.any_leaks(variant, self._refiner.least_patience, self._effort, choose)
         for run in runs or ():
             if not cuts[run]:
                 self._refiner.learn(obligation, [run], variant)

@@ -35,11 +35,14 @@ class Heuristics:
             self.guess = rounded
 
     def first_set(self, work: float) -> None:
-        """Dive from the guess, or failing that from the most drastic changes."""
+        """Dive from the guess, or failing that from the most drastic changes.
+
+        The set is not thinned: on most plants the loop finds a better one sooner.
+        """
         work += tuning.FIRST_SET_WORK_A_TRANSITION * len(self._problem.transitions)
         for drastic in (False, True):
             if not self._incumbent.best and () not in self._refiner.formula:
-                self._dive(utmost(self._refiner) if drastic else self.guess, work)
+                self._dive(utmost(self._refiner) if drastic else self.guess, work, thinning=False)
         self._retry_at = tuning.RETRY_GROWTH * self._meter.work
 
     def improve(self, work: float) -> None:
@@ -54,7 +57,7 @@ class Heuristics:
         if not self._incumbent.proven and self._problem.cost(self.guess) < self._incumbent.cost:
             self._dive(self.guess, max(ceiling - self._meter.work, work * (1 - tuning.WALK_SHARE)))
 
-    def _dive(self, start: frozenset[int], work: float) -> None:
+    def _dive(self, start: frozenset[int], work: float, *, thinning: bool = True) -> None:
         if start in self._dived_from:
             return
         pickers = [] if self._problem.counts_loss else [self._busiest()]
@@ -62,9 +65,9 @@ class Heuristics:
             dive = Dive(self._refiner, self._budget, start, work)
             if (found := dive.run(pick, self._meter.work + tuning.DIVE_STRETCH * work)) is not None:
                 self._dived_from.add(start)
-                if not self._incumbent.best:
+                if not self._incumbent.best or not thinning:
                     self._incumbent.offer(found)
-                if not self._incumbent.proven:
+                if thinning and not self._incumbent.proven:
                     self._incumbent.offer(thinned(self._refiner, found, work, self._meter.work + work))
 
     def _busiest(self) -> Picker:
