@@ -23,7 +23,7 @@ plugins:
             force_inspection: true  # the shared keywords are spelt out when a function is defined
             docstring_section_style: list
             docstring_options: {warn_missing_types: false, warn_unknown_params: false}
-            filters: ["!^_", "!^(of|blocks|renderer|count|index)$"]
+            filters: ["!^_", "!^(of|blocks|renderer|count|index|Displayed|for_notebook)$"]
             members_order: [__all__, source]
             separate_signature: true
             show_bases: false

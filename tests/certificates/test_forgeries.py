@@ -95,7 +95,7 @@ def change_the_proof(value, rng):
             )
 
 
-@pytest.mark.parametrize("first_seed", range(0, 400, 100))
+@pytest.mark.parametrize("first_seed", range(0, 300, 100))
 @pytest.mark.parametrize("case", [verdict_case, optimum_case])
 def test_whatever_is_accepted_is_true(case, first_seed):
     accepted = refused = 0

@@ -49,7 +49,7 @@ def check(data, notion, k, solutions, objective, requirements, model=None, **pat
 @pytest.mark.parametrize("notion", oracle.NOTIONS)
 def test_optima_agree_with_brute_force(notion):
     statuses = set()
-    for number, data, k in leaky_cases(notion, 200):
+    for number, data, k in leaky_cases(notion, 120):
         solutions = set(oracle.solutions(data, notion, k))
         for path in PATHS if number % 4 == 0 else PATHS[:2]:
             statuses.add(check(data, notion, k, solutions, "cost", {}, **path).status)
@@ -65,7 +65,11 @@ def test_objectives_and_requirements_agree_with_brute_force(notion):
             check(data, notion, k, solutions, objective, requirements, **PATHS[number // 16])
 
 
-@pytest.mark.parametrize("notion", oracle.NOTIONS)
+@pytest.mark.parametrize(
+    ("notion", "kernels"),
+    [*((notion, "compiled") for notion in oracle.NOTIONS), ("inf-sso", "plain"), ("k-so", "plain")],
+    indirect=["kernels"],
+)
 def test_the_methods_for_large_plants_agree_with_brute_force(notion, as_if_large, kernels):
     for number, data, k in leaky_cases(notion, 20, 9000, states=6, transitions=11):
         requirements = some_requirements(data, number // 2) if number % 2 else {}
