@@ -143,13 +143,14 @@ def enforce(
         certificate=certificate,
         on_infeasible=announce,
     )
-    status = _answer(terminal, json, everything, result, _exit_for([result.status]), shown=len(announced))
-    if folder and result.changes is not None:
-        terminal.tell(f"wrote {listed(map(str, save_components(model, result.changes, folder)))}")
-    else:
-        _save(terminal, result.enforced, output)
-    _save(terminal, result.supervisor, supervisor)
-    return status
+    try:
+        return _answer(terminal, json, everything, result, _exit_for([result.status]), shown=len(announced))
+    finally:  # a closed pipe must not cost the files
+        if folder and result.changes is not None:
+            terminal.tell(f"wrote {listed(map(str, save_components(model, result.changes, folder)))}")
+        else:
+            _save(terminal, result.enforced, output)
+        _save(terminal, result.supervisor, supervisor)
 
 
 @command
@@ -177,11 +178,12 @@ def compare(
     options = keywords(bounds.limits(terminal), means, demands)
     comparison = best_known(lambda: sbo_sat.compare(model, notion, k, objective=objective, **options))
     statuses = (result.status for result in comparison.results)
-    status = _answer(terminal, json, everything, comparison, _exit_for(statuses))
-    if output is not None:
-        sbo_sat.save_table(comparison, output)
-        terminal.tell(f"wrote {output}")
-    return status
+    try:
+        return _answer(terminal, json, everything, comparison, _exit_for(statuses))
+    finally:  # a closed pipe must not cost the file
+        if output is not None:
+            sbo_sat.save_table(comparison, output)
+            terminal.tell(f"wrote {output}")
 
 
 @command
@@ -298,9 +300,10 @@ def repair(
     result = best_known(
         lambda: sbo_sat.repair(model, notion, k, method=method, objective=objective, **options)
     )
-    status = _answer(terminal, json, everything, result, _exit_for([result.status]))
-    _save(terminal, result.solution.enforced if result.solution else None, output)
-    return status
+    try:
+        return _answer(terminal, json, everything, result, _exit_for([result.status]))
+    finally:  # a closed pipe must not cost the file
+        _save(terminal, result.solution.enforced if result.solution else None, output)
 
 
 @command

@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 import pytest
-from running import process, sbo
+from running import COMMAND, process, sbo
 from samples import EXAMPLES
 
 import sbo_sat
@@ -140,3 +140,15 @@ def test_the_help_lists_every_command_and_puts_every_option_under_a_heading():
         assert f"\n  {name} " in overview
         assert all(flag in text for option in command.params for flag in option.opts if flag[0] == "-")
         assert text.partition("Other options:")[2].count("  -") == 1
+
+
+@pytest.mark.parametrize(
+    ("command", "name"), [("enforce", "x.json"), ("repair", "x.json"), ("compare", "x.csv")]
+)
+def test_a_closed_pipe_does_not_cost_the_output_file(tmp_path, command, name):
+    reading, writing = os.pipe()
+    os.close(reading)
+    arguments = [*COMMAND, command, EXAMPLES / "fig14.json", "-n", "scso", "-o", tmp_path / name]
+    done = subprocess.run(arguments, stdout=writing, stderr=subprocess.PIPE)
+    os.close(writing)
+    assert done.returncode == 141 and (tmp_path / name).exists()
