@@ -21,6 +21,7 @@ plugins:
         python:
           options:
             force_inspection: true  # the shared keywords are spelt out when a function is defined
+            extensions: ["docs/hooks.py:WithoutDocsOfValues"]
             docstring_section_style: list
             docstring_options: {warn_missing_types: false, warn_unknown_params: false}
             filters: ["!^_", "!^(of|blocks|renderer|count|index|Displayed|for_notebook)$"]

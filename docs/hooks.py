@@ -7,6 +7,7 @@ import posixpath
 import re
 from pathlib import Path
 
+from griffe import Attribute, Extension
 from mkdocs.config.defaults import MkDocsConfig
 from mkdocs.structure.files import File, Files
 
@@ -33,3 +34,11 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
         text = (_ROOT / page).read_text(encoding="utf-8")
         put(name, _LINK.sub(lambda link, page=page: on_site(page, link[0]), text))
     return files
+
+
+class WithoutDocsOfValues(Extension):
+    """Found by inspection, a constant or a default would bring the docstring of `tuple` or `str`."""
+
+    def on_attribute_instance(self, *, attr: Attribute, **_: object) -> None:
+        if "property" not in attr.labels:
+            attr.docstring = None
