@@ -11,6 +11,7 @@ from sbo_sat import Automaton
 from sbo_sat.exact.leaks import LeakFinder, Meter
 from sbo_sat.exact.problem import Problem
 from sbo_sat.questions.options import read_options
+from sbo_sat.search.plant import Run
 
 
 @pytest.mark.parametrize("notion", oracle.NOTIONS)
@@ -37,3 +38,13 @@ def test_the_run_leaks_under_every_hiding_that_breaks_its_clause(notion):
                     assert oracle.leaks(after, notion, k, leak.start, leak.run), (data, k, chosen)
                     checked += 1
     assert checked > 50
+
+
+def test_for_falcone_showing_an_event_before_the_marker_can_give_a_cover():
+    data = {"initial": ["0"], "secret": ["0"], "transitions": [["0", "h", "1"], ["1", "a", "2"]]}
+    options = {"by": "hiding", "hideable": ["h"]}
+    task, budget = read_options(Automaton.from_dict(data), "k-sso-falcone", 1, "auto", "cost", options)
+    finder = LeakFinder(Problem(task, budget).obligations[0], budget, Meter())
+    clause = finder.clause(Run(start=0, transitions=(0, 1), marker=1), finder.switches.variant([0]))
+    assert not oracle.leaks(data, "k-sso-falcone", 1, "0", data["transitions"])
+    assert clause.causes == [0]
