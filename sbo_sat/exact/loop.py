@@ -118,9 +118,10 @@ class ExactLoop:
         solver = self._solver = self._solver or open_solver(self.method, self.formula.weights)
         clauses, best = list(self.formula.clauses), self.incumbent.best
         hint = best and self.refiner.assignment(best.chosen)
-        # Where minimising stalls, "is there any set up to this cost?" still lifts the bound.
+        # Where minimising stalls, "is there any set up to this cost?" still lifts the bound. For `kept`
+        # it does not pay: those formulas are large, and each such question presolves them again.
         most = None
-        if best and self._has_stalled:
+        if best and self._has_stalled and not self.problem.counts_loss:
             most = self.incumbent.bound + int((best.cost - 1 - self.incumbent.bound) * tuning.PROBE_SHARE)
         outcomes = [Outcome("unfinished")]
         try:
