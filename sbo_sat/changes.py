@@ -43,6 +43,11 @@ class Change(NamedTuple):
         return self.name
 
 
+def cut(model: Automaton, transition: Transition) -> Change:
+    """The change that disables one transition."""
+    return Change(f"disable {transition}", model.cost(transition), (transition,))
+
+
 def changed(model: Automaton, changes: Iterable[Change]) -> Automaton:
     """The plant after the changes. Where one adds a transition and another disables it, it is absent."""
     changes = list(changes)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from sbo_sat.automaton import Automaton, Transition
-from sbo_sat.changes import Change, local_place
+from sbo_sat.changes import Change, cut, local_place
 from sbo_sat.components import Parts
 from sbo_sat.compositions.supervision import Supervision
 from sbo_sat.errors import InputError
@@ -25,7 +25,7 @@ class Scope:
 
 def _transitions(scope: Scope) -> Iterator[Change]:
     model = scope.model
-    return (Change(f"disable {t}", model.cost(t), (t,)) for t in _controllable(model))
+    return (cut(model, t) for t in _controllable(model))
 
 
 def _choices(scope: Scope) -> Iterator[Change]:
@@ -89,6 +89,7 @@ KINDS: dict[str, Callable[[Scope], Iterator[Change]]] = {
     "hiding": _hiding,
     "adding": _adding,
 }
+CUTTING_KINDS = frozenset(("transitions", "choices", "events", "local", "supervisor"))  # they only disable
 
 
 def _controllable(model: Automaton) -> Iterator[Transition]:

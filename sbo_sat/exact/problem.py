@@ -5,6 +5,7 @@ from copy import copy
 from dataclasses import replace
 from typing import NamedTuple
 
+from sbo_sat.automaton import Transition
 from sbo_sat.changes import Change
 from sbo_sat.compositions.histories import unfold_histories
 from sbo_sat.compositions.inclusions import INCLUSION, as_changed, comparison
@@ -100,6 +101,11 @@ class Problem:
 
     def named(self, chosen: Iterable[int]) -> tuple[Change, ...]:
         return tuple(self.changes[change] for change in sorted(chosen))
+
+    def cutting(self, disabled: Iterable[Transition]) -> frozenset[int]:
+        """The changes that disable these transitions, where each change disables just one."""
+        cuts = set(disabled)
+        return frozenset(number for number, change in enumerate(self.changes) if change.disable[0] in cuts)
 
     def trimmed(self, chosen: Collection[int]) -> frozenset[int]:
         """The same reachable plant, without the changes that no run gets to or that others repeat."""

@@ -169,10 +169,7 @@ class _Reserve:
         if result.stopped == INTERRUPTED:
             raise KeyboardInterrupt
         if result.disabled is not None:
-            cuts = set(result.disabled)
-            chosen = frozenset(
-                number for number, change in enumerate(problem.changes) if change.disable[0] in cuts
-            )
+            chosen = problem.cutting(result.disabled)
             self.chosen = chosen if problem.reaches_enough(chosen) else None
 
 

@@ -8,7 +8,7 @@ import math
 from collections import deque
 
 from sbo_sat.automaton import Automaton, Transition
-from sbo_sat.changes import Change
+from sbo_sat.changes import cut
 from sbo_sat.compositions.generic import Composition
 from sbo_sat.compositions.histories import unfold_histories
 from sbo_sat.errors import CheckError, LimitError
@@ -40,12 +40,12 @@ def greedy(model: Automaton, question: Question, objective: str, budget: Budget)
             raise CheckError("greedy's set failed its second verification")
     except (LimitError, KeyboardInterrupt) as stop:
         return Enforcement(*asked, "unknown", lower_bound=0, rounds=tuple(rounds), stopped=why_stopped(stop))
-    disabled = sorted(t for cut in rounds for t in cut)
+    disabled = sorted(t for made in rounds for t in made)
     if objective == "kept":
         disabled = [t for t in disabled if t.source in plant.reachable]
     cost = model.cost_of(disabled, objective)
     status: Status = "feasible" if disabled else "optimal"
-    changes = tuple(Change(f"disable {t}", model.cost(t), (t,)) for t in disabled)
+    changes = tuple(cut(model, t) for t in disabled)
     return Enforcement(
         *asked, status, tuple(disabled), cost, 0, Size.of(plant), tuple(rounds), changes=changes
     )

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from sbo_sat.automaton import Transition, numbered
-from sbo_sat.changes import Change
+from sbo_sat.changes import cut
 from sbo_sat.exact.incumbent import fault_of
 from sbo_sat.exact.problem import Problem
 from sbo_sat.exact.task import Task
@@ -21,13 +21,13 @@ def judge(task: Task, proposed: Iterable[Transition], budget: Budget) -> Enforce
             return f"the model has no transition {transition}"
         if transition.event in model.uncontrollable:
             return f"{transition} is uncontrollable"
-    problem, cuts = Problem(task, budget), set(disabled)
-    chosen = frozenset(number for number, change in enumerate(problem.changes) if change.disable[0] in cuts)
+    problem = Problem(task, budget)
+    chosen = problem.cutting(disabled)
     return fault_of(problem, chosen, budget) or replace(
         unfinished(task, None),
         status="feasible",
         disabled=disabled,
-        changes=tuple(Change(f"disable {t}", model.cost(t), (t,)) for t in disabled),
+        changes=tuple(cut(model, t) for t in disabled),
         cost=model.cost_of(disabled),
         kept=problem.size(chosen),
     )
