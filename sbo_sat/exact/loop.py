@@ -39,7 +39,6 @@ class ExactLoop:
         self.method = "cpsat" if method == "cpsat" or (self._may_switch and self._large) else "maxsat"
         self._heuristics = Heuristics(self.refiner, self.incumbent, budget)
         self._solver: Solver | None = None
-        self._has_stalled = False
         self._effort = self._last_effort = tuning.FIRST_EFFORT
 
     def solve(self, *, any_solution: bool = False, between: Callable[[], object] = lambda: None) -> bool:
@@ -120,8 +119,8 @@ class ExactLoop:
         hint = best and self.refiner.assignment(best.chosen)
         # Where minimising stalls, "is there any set up to this cost?" still lifts the bound. For `kept`
         # it does not pay: those formulas are large, and each such question presolves them again.
-        most = None
-        if best and self._has_stalled and not self.problem.counts_loss:
+        most, has_stalled = None, self._effort > tuning.FIRST_EFFORT
+        if best and has_stalled and not self.problem.counts_loss:
             most = self.incumbent.bound + int((best.cost - 1 - self.incumbent.bound) * tuning.PROBE_SHARE)
         outcomes = [Outcome("unfinished")]
         try:
@@ -150,7 +149,6 @@ class ExactLoop:
             self.incumbent.offer(chosen)
 
     def _try_harder(self) -> None:
-        self._has_stalled = True
         self._effort = self._last_effort = tuning.EFFORT_GROWTH * self._effort
         if self._may_switch and self.method == "maxsat":
             self.method, self._solver = "cpsat", None
