@@ -30,6 +30,7 @@ from sbo_sat.cli.options import (
 from sbo_sat.cli.terminal import Terminal
 from sbo_sat.components import Parts
 from sbo_sat.errors import CertificateError, InputError, Interrupted, LimitError
+from sbo_sat.exact.task import DEFAULT_KINDS
 from sbo_sat.formats.folder import check_folder, is_folder, save_components
 from sbo_sat.formats.registry import READERS, writer_for
 from sbo_sat.notions import NOTIONS, ask, label
@@ -346,7 +347,7 @@ def _in_words(
     model: sbo_sat.Automaton, changes: tuple[Change, ...], by: tuple[str, ...], everything: bool
 ) -> str:
     most = None if everything else _MOST_NAMED
-    if not changes or by != ("transitions",):
+    if not changes or by != DEFAULT_KINDS:
         return joined(changes, most=most) or "change nothing"
     if Parts(model.components).is_product:
         return joined(rules_for(model, removed(model, changes)), most=most)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from sbo_sat.automaton import Automaton
 from sbo_sat.errors import LimitError, SboSatError
-from sbo_sat.exact.task import Task
+from sbo_sat.exact.task import DEFAULT_KINDS, Task
 from sbo_sat.experiments.functions import Function, Nonsense, is_address
 from sbo_sat.experiments.generators import generate
 from sbo_sat.experiments.shrinking import shrunk_witness
@@ -125,7 +125,7 @@ def _answer(result: Enforcement) -> Row:
         row |= {"cuts": len(result.disabled), "disabled": json.dumps(result.disabled)}
         row |= {"kept_states": result.kept.states, "kept_transitions": result.kept.transitions}
         row["kept_share"] = round(result.kept_share or 0, 6)
-        if result.by != ("transitions",):
+        if result.by != DEFAULT_KINDS:
             row["changes"] = json.dumps([change.name for change in result.changes or ()])
     if result.certified and result.status not in ("unknown", "gave-up"):
         row["certified"] = "yes" if result.certified.checked and not result.certified.stopped else "no"

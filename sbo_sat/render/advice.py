@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 
 from sbo_sat.compositions.supervision import needs_more_sight
+from sbo_sat.exact.kinds import CUTTING_KINDS
+from sbo_sat.exact.task import DEFAULT_KINDS
 from sbo_sat.render.blocks import Line
 from sbo_sat.results import Enforcement, Size
 
@@ -12,7 +14,7 @@ _MOST_WORK = 100_000  # members of estimates; the answer must not wait for a not
 def advice(result: Enforcement) -> Iterator[Line]:
     if result.method == "greedy" or "hiding" in result.by:
         return
-    only_cuts = set(result.by) <= {"transitions", "choices", "events", "local", "supervisor"}
+    only_cuts = set(result.by) <= CUTTING_KINDS
     if result.status == "infeasible" and only_cuts:
         yield Line("No cuts work. Hiding events may: try --by hiding.")
     if not result.disabled or not result.kept or not (enforced := result.enforced):
@@ -20,7 +22,7 @@ def advice(result: Enforcement) -> Iterator[Line]:
     if 2 * result.kept.transitions < Size.of(result.model).transitions:
         better = "--objective kept or " * (result.objective == "cost")
         yield Line(f"Warning: more than half the plant is lost. Try {better}--by hiding.", "warning")
-    if result.by != ("transitions",):
+    if result.by != DEFAULT_KINDS:
         return
     split = (
         t for t in result.disabled if any(other.event == t.event for other in enforced.outgoing(t.source))

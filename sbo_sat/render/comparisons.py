@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from sbo_sat.exact.task import DEFAULT_KINDS
 from sbo_sat.notions import label
 from sbo_sat.render.blocks import Block, Line, Paragraph, Table
 from sbo_sat.render.conflicts import tell_conflict
@@ -50,7 +51,7 @@ def tell_comparison(comparison: Comparison, everything: bool = False) -> Iterato
 
 def comparison_table(comparison: Comparison) -> Table:
     """Methods side by side for transitions alone, and else kinds of change."""
-    by_kind = any(result.by != ("transitions",) for result in comparison.results)
+    by_kind = any(result.by != DEFAULT_KINDS for result in comparison.results)
     rows = []
     for result, seconds in zip(comparison.results, comparison.seconds, strict=True):
         exact = result.method != "greedy"

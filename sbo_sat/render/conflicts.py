@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from sbo_sat.automaton import Automaton, Transition
+from sbo_sat.exact.task import DEFAULT_KINDS
 from sbo_sat.render.blocks import Block, Line, Paragraph
 from sbo_sat.render.phrases import joined, seen_as
 from sbo_sat.render.terms import Terms
@@ -22,13 +23,13 @@ _DEMANDS = {
 def tell_conflict(
     model: Automaton,
     conflict: Conflict | None,
-    by: Sequence[str] = ("transitions",),
+    by: Sequence[str] = DEFAULT_KINDS,
     everything: bool = False,
 ) -> Iterator[Block]:
     if conflict is None:
         yield Line("No solution exists. No short reason was found.")
         return
-    teller = _Teller(model, cuts_only=tuple(by) == ("transitions",))
+    teller = _Teller(model, cuts_only=tuple(by) == DEFAULT_KINDS)
     leaks = teller.leaks(conflict.leaks, len(conflict.leaks) if everything else _MOST_LEAKS)
     demands = [
         teller.requirement(*one)

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 from sbo_sat.automaton import Transition
 from sbo_sat.components import Parts
+from sbo_sat.exact.kinds import CUTTING_KINDS
+from sbo_sat.exact.task import DEFAULT_KINDS
 from sbo_sat.notions import label
 from sbo_sat.render.advice import advice
 from sbo_sat.render.blocks import Block, Line, Paragraph, Tone
@@ -87,7 +89,7 @@ def _round(result: Enforcement, cuts: tuple[Transition, ...]) -> str:
 
 
 def _solution(result: Enforcement, everything: bool) -> Iterator[Block]:
-    cuts_only, items, count = result.by == ("transitions",), actions(result), len(result.changes or ())
+    cuts_only, items, count = result.by == DEFAULT_KINDS, actions(result), len(result.changes or ())
     if not items:
         yield Line("The plant is opaque as it is: nothing needs to be changed.")
     else:
@@ -125,7 +127,7 @@ def _solution(result: Enforcement, everything: bool) -> Iterator[Block]:
 def _gap(result: Enforcement) -> str:
     """How far an unfinished `kept` answer can be from the best."""
     model, lost, bound = result.model, result.cost or 0, result.lower_bound or 0
-    if not set(result.by) <= {"transitions", "choices", "events", "local", "supervisor"}:
+    if not set(result.by) <= CUTTING_KINDS:
         return f"No set comes to less than {bound:,}."
     whole = sum(model.cost(t) for state in model.reachable for t in model.outgoing(state))
     ours, best = percent(1 - lost / whole), percent(1 - bound / whole, up=True)
