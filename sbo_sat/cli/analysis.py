@@ -37,10 +37,10 @@ from sbo_sat.notions import NOTIONS, ask, label
 from sbo_sat.questions.enforce import run_task
 from sbo_sat.questions.minimal_sets import enumerate_sets
 from sbo_sat.questions.options import exact_method, read_options
-from sbo_sat.render.blocks import Line
 from sbo_sat.render.exporting import table_form
-from sbo_sat.render.phrases import joined
-from sbo_sat.render.text import Describable, describe
+from sbo_sat.render.words.blocks import Line
+from sbo_sat.render.words.phrases import joined
+from sbo_sat.render.words.text import Describable, describe
 from sbo_sat.results import Result
 from sbo_sat.rules import rules_for
 from sbo_sat.support.budget import INTERRUPTED, why_stopped

@@ -24,12 +24,12 @@ from sbo_sat.errors import InputError, LimitError
 from sbo_sat.experiments.families import FAMILIES
 from sbo_sat.experiments.generators import defaults
 from sbo_sat.formats.registry import writer_for
-from sbo_sat.render.blocks import Line
 from sbo_sat.render.drawing import picture_form
-from sbo_sat.render.picture import MAX_SHOWN
-from sbo_sat.render.text import describe
-from sbo_sat.render.text import summary as summarised
-from sbo_sat.render.views import VIEWS
+from sbo_sat.render.pictures.picture import MAX_SHOWN
+from sbo_sat.render.pictures.views import VIEWS
+from sbo_sat.render.words.blocks import Line
+from sbo_sat.render.words.text import describe
+from sbo_sat.render.words.text import summary as summarised
 from sbo_sat.support.names import one_of
 
 ModelOutput = Annotated[str, output_option("The file to write: .json, .fsm, .gen, .xml, .csv or .tsv.")]

@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from sbo_sat.errors import ModelWarning
-from sbo_sat.render.blocks import Block, Line, Paragraph
+from sbo_sat.render.words.blocks import Block, Line, Paragraph
 from sbo_sat.support.budget import Progress
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ from sbo_sat.experiments.functions import is_address
 from sbo_sat.experiments.statistics import Interval, Tally
 from sbo_sat.experiments.store import Row, job_of
 from sbo_sat.experiments.study import GeneratorGrid, Job, Study
-from sbo_sat.render.blocks import Table
+from sbo_sat.render.words.blocks import Table
 
 OUTCOMES = ("opaque", "solvable", "unsolvable", "undecided")
 _MOST_COLUMNS = 5  # of estimates in a table; more series get a row each

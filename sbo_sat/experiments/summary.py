@@ -12,10 +12,10 @@ from sbo_sat.experiments.measures import Case, Result, Tallies, size_axis, way_o
 from sbo_sat.experiments.store import Row, origin_of
 from sbo_sat.experiments.study import GeneratorGrid, Origin, Study
 from sbo_sat.notions import label
-from sbo_sat.render.blocks import Block, Line, Paragraph, Table
 from sbo_sat.render.html import as_html, without_math
-from sbo_sat.render.phrases import joined, percent
-from sbo_sat.render.tables import as_csv, as_floats, as_markdown
+from sbo_sat.render.words.blocks import Block, Line, Paragraph, Table
+from sbo_sat.render.words.phrases import joined, percent
+from sbo_sat.render.words.tables import as_csv, as_floats, as_markdown
 from sbo_sat.support.names import counted
 
 _INTERVALS = "Brackets are 95% confidence intervals."

@@ -9,10 +9,10 @@ from sbo_sat.automaton import Automaton, as_transitions
 from sbo_sat.changes import Change
 from sbo_sat.errors import InputError
 from sbo_sat.notions import ask
-from sbo_sat.render.dot import to_dot
-from sbo_sat.render.graphviz import laid_out
-from sbo_sat.render.picture import MAX_SHOWN, picture
-from sbo_sat.render.tikz import to_tikz
+from sbo_sat.render.pictures.dot import to_dot
+from sbo_sat.render.pictures.graphviz import laid_out
+from sbo_sat.render.pictures.picture import MAX_SHOWN, picture
+from sbo_sat.render.pictures.tikz import to_tikz
 from sbo_sat.results import Leak
 from sbo_sat.support.budget import Budget, Limits
 from sbo_sat.support.extras import require

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from sbo_sat.errors import InputError
-from sbo_sat.render.comparisons import comparison_table
-from sbo_sat.render.tables import as_csv, as_markdown, as_tabular
+from sbo_sat.render.words.comparisons import comparison_table
+from sbo_sat.render.words.tables import as_csv, as_markdown, as_tabular
 from sbo_sat.results import Comparison
 from sbo_sat.support.files import PathLike, check_writable, write_atomically
 

@@ -7,12 +7,12 @@ from typing import Any
 from sbo_sat.automaton import Automaton
 from sbo_sat.compositions import Structure
 from sbo_sat.errors import InputError, LimitError
-from sbo_sat.render.blocks import Block, Line, Paragraph
-from sbo_sat.render.dot import to_dot
-from sbo_sat.render.graphviz import laid_out
-from sbo_sat.render.picture import Picture, picture, picture_of
-from sbo_sat.render.text import Describable, describe, summary
-from sbo_sat.render.views import Scene
+from sbo_sat.render.pictures.dot import to_dot
+from sbo_sat.render.pictures.graphviz import laid_out
+from sbo_sat.render.pictures.picture import Picture, picture, picture_of
+from sbo_sat.render.pictures.views import Scene
+from sbo_sat.render.words.blocks import Block, Line, Paragraph
+from sbo_sat.render.words.text import Describable, describe, summary
 from sbo_sat.results import Enforcement, Verdict
 from sbo_sat.support.budget import Budget
 from sbo_sat.support.names import counted

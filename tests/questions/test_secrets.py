@@ -10,7 +10,7 @@ from samples import EXAMPLES, small_model, some_k, some_menu, with_history, with
 
 import sbo_sat
 from sbo_sat import Automaton, InputError
-from sbo_sat.render.text import describe
+from sbo_sat.render.words.text import describe
 
 
 def variants(notion, count, **shape):

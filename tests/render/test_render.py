@@ -11,9 +11,9 @@ from samples import EXAMPLES, small_model
 import sbo_sat
 from sbo_sat import Automaton
 from sbo_sat.notions import ask
-from sbo_sat.render.picture import picture
-from sbo_sat.render.trace import NO_COVER, steps_of
-from sbo_sat.render.views import VIEWS
+from sbo_sat.render.pictures.picture import picture
+from sbo_sat.render.pictures.views import VIEWS
+from sbo_sat.render.words.trace import NO_COVER, steps_of
 
 NAMES = ["<b>", "a:b", "%a", "=1+1", "x_1^2", 'q"', "end\\", "&amp;", "\\N", "{#$~}"]
 CHAIN = Automaton.from_dict(

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from sbo_sat.automaton import Automaton, Transition
 from sbo_sat.components import Component, Parts
 from sbo_sat.errors import InputError, LimitError
-from sbo_sat.render.dot import to_dot
-from sbo_sat.render.graphviz import laid_out
-from sbo_sat.render.picture import Picture, picture
+from sbo_sat.render.pictures.dot import to_dot
+from sbo_sat.render.pictures.graphviz import laid_out
+from sbo_sat.render.pictures.picture import Picture, picture
 from sbo_sat.render.report.findings import Findings
 from sbo_sat.results import Enforcement, Leak
 from sbo_sat.rules import conditions_for

@@ -9,18 +9,18 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from sbo_sat.automaton import Automaton
 from sbo_sat.components import Parts, walk
 from sbo_sat.notions import NOTIONS, label
-from sbo_sat.render.advice import advice
-from sbo_sat.render.blocks import Line, Paragraph, Table
-from sbo_sat.render.claims import proven
-from sbo_sat.render.comparisons import comparison_table
-from sbo_sat.render.conflicts import tell_conflict
-from sbo_sat.render.phrases import joined, percent
 from sbo_sat.render.report.figures import figures
 from sbo_sat.render.report.findings import Findings
-from sbo_sat.render.solutions import ABOUT_SUPERVISORS, actions
-from sbo_sat.render.terms import Terms
-from sbo_sat.render.text import describe, finding, summary
-from sbo_sat.render.trace import NO_COVER, shown, steps_of
+from sbo_sat.render.words.advice import advice
+from sbo_sat.render.words.blocks import Line, Paragraph, Table
+from sbo_sat.render.words.claims import proven
+from sbo_sat.render.words.comparisons import comparison_table
+from sbo_sat.render.words.conflicts import tell_conflict
+from sbo_sat.render.words.phrases import joined, percent
+from sbo_sat.render.words.solutions import ABOUT_SUPERVISORS, actions
+from sbo_sat.render.words.terms import Terms
+from sbo_sat.render.words.text import describe, finding, summary
+from sbo_sat.render.words.trace import NO_COVER, shown, steps_of
 from sbo_sat.results import Enforcement, Size, Verdict
 from sbo_sat.support.names import counted, in_natural_order
 from sbo_sat.version import __version__

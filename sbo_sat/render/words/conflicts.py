@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from sbo_sat.automaton import Automaton, Transition
 from sbo_sat.exact.task import DEFAULT_KINDS
-from sbo_sat.render.blocks import Block, Line, Paragraph
-from sbo_sat.render.phrases import joined, seen_as
-from sbo_sat.render.terms import Terms
+from sbo_sat.render.words.blocks import Block, Line, Paragraph
+from sbo_sat.render.words.phrases import joined, seen_as
+from sbo_sat.render.words.terms import Terms
 from sbo_sat.results import Conflict, ConflictingLeak
 from sbo_sat.rules import rules_for
 from sbo_sat.support.names import counted

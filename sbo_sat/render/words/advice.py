@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from sbo_sat.compositions.supervision import needs_more_sight
 from sbo_sat.exact.kinds import CUTTING_KINDS
 from sbo_sat.exact.task import DEFAULT_KINDS
-from sbo_sat.render.blocks import Line
+from sbo_sat.render.words.blocks import Line
 from sbo_sat.results import Enforcement, Size
 
 _MOST_WORK = 100_000  # members of estimates; the answer must not wait for a note

@@ -10,10 +10,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from sbo_sat.render.dot import CUT, LEAK, SECRET, to_dot
-from sbo_sat.render.graphviz import laid_out
 from sbo_sat.render.latex import as_math, as_text, math_shape
-from sbo_sat.render.picture import Edge, Node, Picture
+from sbo_sat.render.pictures.dot import CUT, LEAK, SECRET, to_dot
+from sbo_sat.render.pictures.graphviz import laid_out
+from sbo_sat.render.pictures.picture import Edge, Node, Picture
 from sbo_sat.support.budget import Budget
 from sbo_sat.support.extras import require
 

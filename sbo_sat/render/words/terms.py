@@ -5,7 +5,7 @@ from functools import cached_property
 
 from sbo_sat.automaton import Automaton, Transition
 from sbo_sat.components import Parts
-from sbo_sat.render.phrases import joined
+from sbo_sat.render.words.phrases import joined
 from sbo_sat.rules import Conditions, conditions_for
 
 

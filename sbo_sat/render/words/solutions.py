@@ -7,10 +7,10 @@ from sbo_sat.components import Parts
 from sbo_sat.exact.kinds import CUTTING_KINDS
 from sbo_sat.exact.task import DEFAULT_KINDS
 from sbo_sat.notions import label
-from sbo_sat.render.advice import advice
-from sbo_sat.render.blocks import Block, Line, Paragraph, Tone
-from sbo_sat.render.conflicts import tell_conflict
-from sbo_sat.render.phrases import GAVE_UP, joined, percent
+from sbo_sat.render.words.advice import advice
+from sbo_sat.render.words.blocks import Block, Line, Paragraph, Tone
+from sbo_sat.render.words.conflicts import tell_conflict
+from sbo_sat.render.words.phrases import GAVE_UP, joined, percent
 from sbo_sat.results import Enforcement, Repair, Size
 from sbo_sat.support.names import counted, listed
 

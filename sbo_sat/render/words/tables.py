@@ -6,8 +6,8 @@ import re
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 
-from sbo_sat.render.blocks import Block, Line, Table
 from sbo_sat.render.latex import as_text
+from sbo_sat.render.words.blocks import Block, Line, Table
 from sbo_sat.support.spreadsheets import guarded
 
 _ROWS_A_PAGE = 36

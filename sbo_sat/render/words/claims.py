@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from sbo_sat.render.blocks import Paragraph
+from sbo_sat.render.words.blocks import Paragraph
 from sbo_sat.results import Certified
 
 

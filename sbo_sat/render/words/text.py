@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 from sbo_sat.automaton import Automaton, numbered
 from sbo_sat.notions import NOTIONS, label
-from sbo_sat.render.blocks import Block, Line, Paragraph, Table
-from sbo_sat.render.claims import tell_certified
-from sbo_sat.render.comparisons import tell_comparison
-from sbo_sat.render.phrases import seen_as
-from sbo_sat.render.solutions import tell_enforcement, tell_repair
-from sbo_sat.render.terms import Terms
-from sbo_sat.render.trace import trace
+from sbo_sat.render.words.blocks import Block, Line, Paragraph, Table
+from sbo_sat.render.words.claims import tell_certified
+from sbo_sat.render.words.comparisons import tell_comparison
+from sbo_sat.render.words.phrases import seen_as
+from sbo_sat.render.words.solutions import tell_enforcement, tell_repair
+from sbo_sat.render.words.terms import Terms
+from sbo_sat.render.words.trace import trace
 from sbo_sat.results import (
     Comparison,
     Enforcement,

@@ -7,9 +7,9 @@ from sbo_sat.automaton import Automaton
 from sbo_sat.compositions.histories import unfold_histories
 from sbo_sat.compositions.sides import MARKER, UnfoldedSide
 from sbo_sat.notions import NOTIONS
-from sbo_sat.render.blocks import Paragraph
-from sbo_sat.render.phrases import joined
-from sbo_sat.render.terms import Terms
+from sbo_sat.render.words.blocks import Paragraph
+from sbo_sat.render.words.phrases import joined
+from sbo_sat.render.words.terms import Terms
 from sbo_sat.results import Leak
 from sbo_sat.support.budget import Budget
 from sbo_sat.support.names import counted, in_natural_order

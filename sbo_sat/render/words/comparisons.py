@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from sbo_sat.exact.task import DEFAULT_KINDS
 from sbo_sat.notions import label
-from sbo_sat.render.blocks import Block, Line, Paragraph, Table
-from sbo_sat.render.conflicts import tell_conflict
-from sbo_sat.render.phrases import GAVE_UP, joined, percent
-from sbo_sat.render.solutions import ABOUT_SUPERVISORS, actions
+from sbo_sat.render.words.blocks import Block, Line, Paragraph, Table
+from sbo_sat.render.words.conflicts import tell_conflict
+from sbo_sat.render.words.phrases import GAVE_UP, joined, percent
+from sbo_sat.render.words.solutions import ABOUT_SUPERVISORS, actions
 from sbo_sat.results import Comparison, Enforcement, Size
 from sbo_sat.support.names import counted
 

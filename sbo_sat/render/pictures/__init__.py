@@ -1,0 +1,1 @@
+"""Plants and structures as DOT, SVG and TikZ."""
