@@ -15,7 +15,8 @@ from sbo_sat.errors import (
     SboSatError,
 )
 from sbo_sat.experiments.generators import generate
-from sbo_sat.formats import load, save
+from sbo_sat.formats import save
+from sbo_sat.networks.loading import load
 from sbo_sat.notions import NOTIONS as _NOTIONS
 from sbo_sat.questions.check import check
 from sbo_sat.questions.compare import compare

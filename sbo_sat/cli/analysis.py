@@ -31,8 +31,8 @@ from sbo_sat.cli.terminal import Terminal
 from sbo_sat.components import Parts
 from sbo_sat.errors import CertificateError, InputError, Interrupted, LimitError
 from sbo_sat.exact.task import DEFAULT_KINDS
-from sbo_sat.formats.folder import check_folder, is_folder, save_components
 from sbo_sat.formats.registry import READERS, writer_for
+from sbo_sat.networks.folder import check_folder, is_folder, save_components
 from sbo_sat.notions import NOTIONS, ask, label
 from sbo_sat.questions.enforce import run_task
 from sbo_sat.questions.minimal_sets import enumerate_sets

@@ -15,8 +15,8 @@ from sbo_sat.cli.terminal import Terminal
 from sbo_sat.compositions.histories import unfold_histories
 from sbo_sat.errors import InputError
 from sbo_sat.exact.kinds import KINDS
-from sbo_sat.formats.loading import Loaded, read_plant
-from sbo_sat.formats.product import MAX_STATES
+from sbo_sat.networks.loading import Loaded, read_plant
+from sbo_sat.networks.product import MAX_STATES
 from sbo_sat.questions.options import Options
 from sbo_sat.support.budget import MAX_NODES, MEMORY_LIMIT, Budget, Limits
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from sbo_sat.automaton import Transition
 from sbo_sat.formats.draft import Draft
-from sbo_sat.formats.product import MAX_STATES, Product
+from sbo_sat.networks.product import MAX_STATES, Product
 
 Row = tuple[str, str, str]
 

@@ -13,7 +13,7 @@ from sbo_sat.automaton import Automaton
 from sbo_sat.errors import ModelWarning
 from sbo_sat.exact.task import DEFAULT_KINDS, MENU, Task
 from sbo_sat.experiments.functions import Code, is_address
-from sbo_sat.formats import load
+from sbo_sat.networks.loading import load
 from sbo_sat.notions import label
 from sbo_sat.questions.options import NARROWING, Options, make_task, read_mechanism
 

@@ -18,8 +18,8 @@ from sbo_sat.experiments.functions import Code, Function, is_address
 from sbo_sat.experiments.generators import checked_knobs, defaults, generate
 from sbo_sat.experiments.study import ANY_SET, GeneratorGrid, Job, ModelFolder, Study, Terms
 from sbo_sat.formats.json_model import parse
-from sbo_sat.formats.loading import read_language, read_plant
 from sbo_sat.formats.registry import READERS, blaming
+from sbo_sat.networks.loading import read_language, read_plant
 from sbo_sat.notions import Question, ask, notion_named
 from sbo_sat.questions.options import NARROWING
 from sbo_sat.support.budget import MAX_NODES, MEMORY_LIMIT, Budget

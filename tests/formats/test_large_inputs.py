@@ -6,7 +6,9 @@ import pytest
 from samples import small_model
 
 import sbo_sat
-from sbo_sat.formats import exploring, json_model, json_pieces, levels
+from sbo_sat.formats import json_model
+from sbo_sat.formats.json_model import pieces as json_pieces
+from sbo_sat.networks import exploring, levels
 
 AWKWARD = ['"], ["', "a\\", "],[", "é", "[x]"]
 

@@ -10,10 +10,11 @@ from typing import Any, NamedTuple, cast
 
 from sbo_sat.automaton import COMPLEMENTS, EVENT_LISTS, SECRET_KEYS, STATE_LISTS, Automaton
 from sbo_sat.errors import InputError, ModelWarning
-from sbo_sat.formats import doubts
-from sbo_sat.formats.choosing import choose
 from sbo_sat.formats.draft import Draft, warn
-from sbo_sat.formats.overriding import (
+from sbo_sat.formats.registry import blaming, read_components
+from sbo_sat.formats.variables import Variable
+from sbo_sat.networks import model_warnings
+from sbo_sat.networks.overrides import (
     move_starts,
     replace_histories,
     replace_lists,
@@ -21,9 +22,8 @@ from sbo_sat.formats.overriding import (
     values_named,
     without_empty_moves,
 )
-from sbo_sat.formats.product import MAX_STATES, Product
-from sbo_sat.formats.registry import blaming, read_components
-from sbo_sat.formats.variables import Variable
+from sbo_sat.networks.product import MAX_STATES, Product
+from sbo_sat.networks.selection import choose
 from sbo_sat.support.files import PathLike
 from sbo_sat.support.names import as_list, listed, one_of
 
@@ -113,10 +113,10 @@ def read_plant(paths: Iterable[Paths], options: Mapping[str, Any]) -> Loaded:
             has_secrets = replace_histories(whole, options, has_secrets, _language(options, whole, origin))
             if not whole.initial:
                 raise InputError("the model has no initial state; give one with --initial")
-            doubts.warn_of_look_alikes(whole, parts)
-            doubts.warn_of_secrets_everywhere(whole, parts, origin)
+            model_warnings.warn_of_look_alikes(whole, parts)
+            model_warnings.warn_of_secrets_everywhere(whole, parts, origin)
             if given.keys().isdisjoint(("observable", "unobservable")):
-                doubts.warn_of_silent_looks(whole, parts, origin)
+                model_warnings.warn_of_silent_looks(whole, parts, origin)
             fields = (
                 "states",
                 "events",

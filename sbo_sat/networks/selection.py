@@ -4,9 +4,9 @@ from pathlib import Path
 
 from sbo_sat.automaton import EVENT_LISTS
 from sbo_sat.errors import InputError
-from sbo_sat.formats.doubts import warn_of_stored_supervisors
 from sbo_sat.formats.draft import Draft, warn
 from sbo_sat.formats.variables import GuardedDraft, Variable
+from sbo_sat.networks.model_warnings import warn_of_stored_supervisors
 from sbo_sat.support.names import listed
 from sbo_sat.support.patterns import select
 

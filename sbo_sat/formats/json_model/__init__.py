@@ -36,7 +36,7 @@ def parse(text: str) -> Any:
 def _parsed_in_pieces(text: str) -> dict[str, Any] | None:
     if len(text) < _LARGE or _SURROGATE.search(text):
         return None
-    from sbo_sat.formats.json_pieces import parse_in_pieces
+    from sbo_sat.formats.json_model.pieces import parse_in_pieces
 
     return parse_in_pieces(text, json.JSONDecoder(object_pairs_hook=_without_repeats))
 

@@ -8,7 +8,7 @@ from sbo_sat.automaton import EVENT_LISTS, Transition
 from sbo_sat.components import spelt
 from sbo_sat.errors import InputError
 from sbo_sat.formats.draft import Draft
-from sbo_sat.formats.exploring import explore
+from sbo_sat.networks.exploring import explore
 from sbo_sat.numbering import Columns, number
 from sbo_sat.support.names import in_natural_order
 

@@ -45,7 +45,7 @@ def explore(
             targets.append(numbers[following])
             check_size(len(states), len(sources))
         if may_switch and len(states) > _WIDE_STATES and len(states) - source > _WIDE_LEVEL:
-            from sbo_sat.formats import levels
+            from sbo_sat.networks import levels
 
             if may_switch := levels.fits(components):
                 return Explored(*levels.explore_by_levels(components, events, starts, check_size))

@@ -11,8 +11,8 @@ from sys import intern
 from sbo_sat.automaton import COMPLEMENTS, EVENT_LISTS, STATE_LISTS, Automaton, Transition
 from sbo_sat.errors import InputError
 from sbo_sat.formats.draft import Draft, at_line, warn
-from sbo_sat.formats.table_columns import read_columns
-from sbo_sat.formats.table_layout import TOP_ROWS, layout_of, rows_of, separator_of
+from sbo_sat.formats.table.columns import read_columns
+from sbo_sat.formats.table.layout import TOP_ROWS, layout_of, rows_of, separator_of
 from sbo_sat.formats.writing import renamed, warn_of_loss
 from sbo_sat.support.names import listed
 from sbo_sat.support.spreadsheets import guarded

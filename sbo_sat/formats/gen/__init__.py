@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from sbo_sat.automaton import EVENT_LISTS, Automaton, Transition
 from sbo_sat.formats.draft import MOST_STATES, Draft, warn, whole_number
-from sbo_sat.formats.gen_tokens import CLOSE, END, FLAGS, INTEGER, NAME, OPEN, OPTION, Token, Tokens, escaped
+from sbo_sat.formats.gen.tokens import CLOSE, END, FLAGS, INTEGER, NAME, OPEN, OPTION, Token, Tokens, escaped
 from sbo_sat.formats.writing import renamed, warn_of_loss
 from sbo_sat.support.names import in_natural_order, listed, unknown
 

@@ -3,7 +3,7 @@
 from sbo_sat.automaton import Transition
 from sbo_sat.formats.draft import Draft
 from sbo_sat.formats.variables import Effect, GuardedDraft, Variable
-from sbo_sat.formats.waters_names import EXPRESSIONS, Names, only, operands_of
+from sbo_sat.formats.waters.names import EXPRESSIONS, Names, only, operands_of
 from sbo_sat.formats.xml_tree import Element, declared, refuse_others
 from sbo_sat.support.names import one_of
 

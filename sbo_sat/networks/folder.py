@@ -10,8 +10,8 @@ from sbo_sat.changes import Change, changed, local_place
 from sbo_sat.components import Component, Parts
 from sbo_sat.errors import InputError
 from sbo_sat.formats.draft import Draft, warn
-from sbo_sat.formats.product import Product
 from sbo_sat.formats.registry import WRITERS, save
+from sbo_sat.networks.product import Product
 from sbo_sat.support.files import PathLike
 
 
