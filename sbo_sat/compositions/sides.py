@@ -1,11 +1,10 @@
 """One side of a notion, unfolded over a plant on demand."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 from sbo_sat.automaton import Automaton, Transition
+from sbo_sat.compositions.estimates import Follower
 from sbo_sat.notions import Side
-from sbo_sat.support.graphs import reach
 
 Place = tuple[int, str]  # a layer and a state of the plant
 MARKER = ""  # no label has this name
@@ -17,8 +16,11 @@ class Move(NamedTuple):
     target: Place
 
 
-class UnfoldedSide:
+class UnfoldedSide(Follower[Place]):
     def __init__(self, model: Automaton, side: Side) -> None:
+        super().__init__(
+            lambda place: [(label, t.event if t else MARKER, to) for label, t, to in self.moves(place)]
+        )
         self._model = model
         self._layers = side.layers
         self._moves: dict[Place, list[Move]] = {}
@@ -44,14 +46,6 @@ class UnfoldedSide:
                     moves.append(Move(self._model.label(t.event), t, (layer.after_observed, t.target)))
             self._moves[place] = [move for move in moves if self._exists(*move.target)]
         return self._moves[place]
-
-    def closure(self, places: Iterable[Place]) -> frozenset[Place]:
-        return frozenset(
-            reach(places, lambda place: [m.target for m in self.moves(place) if m.label is None])
-        )
-
-    def step(self, estimate: Iterable[Place], label: str) -> frozenset[Place]:
-        return self.closure([m.target for place in estimate for m in self.moves(place) if m.label == label])
 
     def _exists(self, layer: int, state: str) -> bool:
         return self._layers[layer].states.admits(self._model.standing(state))

@@ -6,6 +6,7 @@ from functools import cache
 from typing import Generic, TypeVar, Unpack
 
 from sbo_sat.automaton import Automaton
+from sbo_sat.compositions.estimates import follower_of
 from sbo_sat.compositions.histories import unfold_histories
 from sbo_sat.support.budget import Budget, Limits
 from sbo_sat.support.display import Displayed
@@ -210,27 +211,17 @@ def _covers(model: Automaton, observed: Structure[Estimate]) -> list[Estimate]:
     return [q - model.secret for q in observed.states if q & model.secret and q - model.secret]
 
 
-def _closure(model: Automaton, states: Iterable[str], avoid: Estimate) -> Estimate:
-    def silent(state: str) -> list[str]:
-        return [
-            t.target for t in model.outgoing(state) if t.event in model.unobservable and t.target not in avoid
-        ]
-
-    return frozenset(reach((state for state in states if state not in avoid), silent))
+def _closure(model: Automaton, states: Estimate, avoid: Estimate) -> Estimate:
+    return follower_of(model, model.label, avoid).closure(states - avoid)
 
 
 def _stepper(model: Automaton, avoid: Estimate, budget: Budget) -> Callable[[Estimate], dict[str, Estimate]]:
-    members = 0
+    follower, members = follower_of(model, model.label, avoid), 0
 
     @cache
     def steps(estimate: Estimate) -> dict[str, Estimate]:
         nonlocal members
-        targets: dict[str, list[str]] = {}
-        for state in estimate:
-            for t in model.outgoing(state):
-                if (label := model.label(t.event)) and t.target not in avoid:
-                    targets.setdefault(label, []).append(t.target)
-        following = {label: _closure(model, targets[label], avoid) for label in sorted(targets)}
+        following = follower.steps(estimate)
         members += sum(map(len, following.values()))
         budget.check_memory(members * _MEMBER_BYTES)
         return following

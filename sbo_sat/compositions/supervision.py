@@ -1,16 +1,16 @@
 """A controller that sees only some events. Its memory is its observer of the uncontrolled plant."""
 
 from collections.abc import Collection, Iterable
-from functools import cache, cached_property
+from functools import cached_property
 
 from sbo_sat.automaton import Automaton, Transition
 from sbo_sat.changes import Change
+from sbo_sat.compositions.estimates import Follower, follower_of
 from sbo_sat.compositions.unfolding import MOST_STATES, Unfolding
 from sbo_sat.errors import InputError
 from sbo_sat.support.budget import Budget
 from sbo_sat.support.graphs import reach
 
-Estimate = frozenset[str]
 MOST_OBSERVER_STATES = 20_000
 _MOST_TOLD = 5  # events, of the way to a state of the supervisor
 
@@ -87,7 +87,7 @@ def needs_more_sight(plant: Automaton, enforced: Automaton, most_work: int) -> T
     A controller that sees what the intruder can see, and tells all those events apart, cannot make such cuts.
     """
     cut = {t[:2]: t for t in sorted(set(plant.transitions).difference(enforced.transitions))}
-    following = _Follower(enforced, plant.unobservable)
+    following = controller_view(enforced, plant.unobservable)
     estimates = [following.closure(enforced.initial)]
     seen = set(estimates)
     for estimate in estimates:
@@ -104,28 +104,14 @@ def needs_more_sight(plant: Automaton, enforced: Automaton, most_work: int) -> T
     return None
 
 
-class _Follower:
-    """Steps the controller's estimates."""
-
-    def __init__(self, plant: Automaton, unseen: Collection[str]) -> None:
-        self._plant, self._unseen = plant, unseen
-        self._silent = cache(lambda state: [t.target for t in plant.outgoing(state) if t.event in unseen])
-
-    def closure(self, states: Iterable[str]) -> Estimate:
-        return frozenset(reach(states, self._silent))
-
-    def steps(self, estimate: Estimate) -> dict[str, Estimate]:
-        targets: dict[str, list[str]] = {}
-        for state in estimate:
-            for _, event, target in self._plant.outgoing(state):
-                if event not in self._unseen:
-                    targets.setdefault(event, []).append(target)
-        return {event: self.closure(targets[event]) for event in sorted(targets)}
+def controller_view(plant: Automaton, unseen: Collection[str]) -> Follower[str]:
+    """Follows the plant for a controller, which tells apart all the events that it sees."""
+    return follower_of(plant, lambda event: None if event in unseen else event)
 
 
 def _observer(plant: Automaton, unseen: Collection[str], budget: Budget) -> list[dict[str, int]]:
     """For each state of the observer, where each event leads. State 0 is the initial one."""
-    following = _Follower(plant, unseen)
+    following = controller_view(plant, unseen)
     estimates = [following.closure(plant.initial)]
     numbers, moves, members = {estimates[0]: 0}, [], 0
     for estimate in estimates:
