@@ -8,7 +8,7 @@ from sbo_sat.formats.draft import at_line
 
 Value = int | str  # a number, or the name of a node or of a member of an enumeration
 LARGEST = 10**30  # no number may outgrow this; a chain of products could otherwise fill the memory
-_ARITHMETIC: dict[str, Callable[[int, int], int]] = {
+ARITHMETIC: dict[str, Callable[[int, int], int]] = {
     "+": operator.add,
     "-": operator.sub,
     "*": operator.mul,
@@ -19,7 +19,7 @@ _ARITHMETIC: dict[str, Callable[[int, int], int]] = {
     ">": operator.gt,
     ">=": operator.ge,
 }
-OPERATORS = (*_ARITHMETIC, "==", "!=", "&", "|")
+OPERATORS = (*ARITHMETIC, "==", "!=", "&", "|")
 
 
 class Constant(NamedTuple):
@@ -31,6 +31,22 @@ class Part(NamedTuple):
 
     name: str
 
+    @property
+    def key(self) -> str:
+        """Under which `evaluate` looks it up."""
+        return self.name
+
+
+class Next(NamedTuple):
+    """The value of a variable after the move, written `x'`."""
+
+    name: str
+    prime: str = "'"  # without it, this tuple would equal the `Part` of the same name
+
+    @property
+    def key(self) -> str:
+        return self.name + self.prime
+
 
 class Operation(NamedTuple):
     operator: str
@@ -39,7 +55,7 @@ class Operation(NamedTuple):
     line: int
 
 
-Expression = Constant | Part | Operation
+Expression = Constant | Part | Next | Operation
 
 
 def evaluate(expression: Expression, parts: Mapping[str, Value]) -> Value:
@@ -47,6 +63,8 @@ def evaluate(expression: Expression, parts: Mapping[str, Value]) -> Value:
         return expression.value
     if isinstance(expression, Part):
         return parts[expression.name]
+    if isinstance(expression, Next):
+        return parts[expression.key]
     sign, left, right, line = expression
     first = evaluate(left, parts)
     if sign in ("&", "|"):  # the left side may be there to guard the right one
@@ -61,7 +79,7 @@ def evaluate(expression: Expression, parts: Mapping[str, Value]) -> Value:
         raise at_line(
             line, f"{first} {sign} {second}: {sign} on negative numbers or by zero is not supported"
         )
-    if abs(result := int(_ARITHMETIC[sign](first, second))) > LARGEST:
+    if abs(result := int(ARITHMETIC[sign](first, second))) > LARGEST:
         raise at_line(line, "a number outgrew 10^30")
     return result
 
@@ -72,34 +90,10 @@ def number(value: Value, line: int) -> int:
     return value
 
 
-def parts_in(expression: Expression) -> Iterator[str]:
-    if isinstance(expression, Part):
+def parts_in(expression: Expression, kinds: tuple[type[Part | Next], ...] = (Part, Next)) -> Iterator[str]:
+    """The variables and components that it names, primed or not."""
+    if isinstance(expression, Operation):
+        yield from parts_in(expression.left, kinds)
+        yield from parts_in(expression.right, kinds)
+    elif isinstance(expression, kinds):
         yield expression.name
-    elif isinstance(expression, Operation):
-        yield from parts_in(expression.left)
-        yield from parts_in(expression.right)
-
-
-def may_hold(predicate: Expression, low: int, high: int) -> bool:
-    """False only if the predicate, of one variable, is false for all its values from `low` to `high`."""
-    return _bounds(predicate, low, high) != (0, 0)
-
-
-def _bounds(expression: Expression, low: int, high: int) -> tuple[int, int]:
-    """Interval arithmetic."""
-    if isinstance(expression, Part):
-        return low, high
-    if isinstance(expression, Constant):
-        return (expression.value,) * 2 if isinstance(expression.value, int) else (-LARGEST, LARGEST)
-    sign = expression.operator
-    (a, b), (c, d) = _bounds(expression.left, low, high), _bounds(expression.right, low, high)
-    if sign in ("&", "|"):
-        combine = all if sign == "&" else any
-        return int(combine([a > 0 or b < 0, c > 0 or d < 0])), int(combine([bool(a or b), bool(c or d)]))
-    if sign in ("==", "!="):
-        surely, maybe = a == b == c == d, a <= d and c <= b
-        return (int(surely), int(maybe)) if sign == "==" else (int(not maybe), int(not surely))
-    if sign == "%" or (sign == "/" and c <= 0):
-        return 0, LARGEST
-    corners = [int(_ARITHMETIC[sign](x, y)) for x in (a, b) for y in (c, d)]
-    return max(min(corners), -LARGEST), min(max(corners), LARGEST)

@@ -1,14 +1,15 @@
 """Variables, and the edges that read and write them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from sbo_sat.formats.draft import Draft, at_line
-from sbo_sat.formats.expressions import Expression, Value, evaluate, may_hold, number, parts_in
+from sbo_sat.formats.expressions import Expression, Next, Value, evaluate, number, parts_in
+from sbo_sat.formats.solving import solutions
+from sbo_sat.support.names import in_natural_order
 
 _LISTED = 1_000  # values; a larger range is known only as far as it is reached
-_MOST_TRIED = 200_000  # values and intervals, in solving an initial predicate
 
 
 class Effect(NamedTuple):
@@ -20,6 +21,13 @@ class Effect(NamedTuple):
 
     def holds(self, parts: Mapping[str, Value]) -> bool:
         return all(number(evaluate(guard, parts), self.line) for guard in self.guards)
+
+    def primed(self) -> set[str]:
+        """The variables whose next values the guards speak of. `holds` needs these, as `x'`."""
+        return {name for guard in self.guards for name in parts_in(guard, (Next,))}
+
+    def written(self) -> set[str]:
+        return self.primed() | {name for name, _ in self.actions}
 
     def names(self) -> set[str]:
         expressions = (*self.guards, *(value for _, value in self.actions))
@@ -58,7 +66,8 @@ class Variable(Draft):
     def start(self, predicate: Expression) -> None:
         small = not isinstance(self.domain, range) or self.domain.stop - self.domain.start <= _LISTED
         self.admit(self.domain if small else ())
-        self.initial = list(map(str, self._satisfying(predicate)))
+        starts = solutions([predicate], {}, {self.title: self.domain}, self.line)
+        self.initial = in_natural_order(str(start[self.title]) for start in starts)
         if not self.initial:
             raise at_line(self.line, f"no value of the variable {self.title!r} meets its initial predicate")
         self.admit(list(map(self.value, self.initial)))
@@ -85,21 +94,3 @@ class Variable(Draft):
 
     def _holds(self, predicate: Expression, value: Value) -> bool:
         return bool(number(evaluate(predicate, {self.title: value}), self.line))
-
-    def _satisfying(self, predicate: Expression) -> Iterator[Value]:
-        """Halving the range finds the few values that fit, however large it is."""
-        if not isinstance(self.domain, range):
-            yield from (value for value in self.domain if self._holds(predicate, value))
-            return
-        intervals, tried = [(self.domain.start, self.domain.stop - 1)], 0
-        while intervals:
-            low, high = intervals.pop()
-            if (tried := tried + 1) > _MOST_TRIED:
-                raise at_line(
-                    self.line, f"the initial predicate of {self.title!r} leaves too many values to try"
-                )
-            if low == high and self._holds(predicate, low):
-                yield low
-            elif low < high and may_hold(predicate, low, high):
-                middle = (low + high) // 2
-                intervals += [(middle + 1, high), (low, middle)]

@@ -1,10 +1,10 @@
 """Waters modules with variables, and the files of IDES and Nadzoru."""
 
-import html
 import random
 import re
 
 import pytest
+from modules import edge, xml
 from samples import SHARED, needs_shared, shared_json
 
 import sbo_sat
@@ -12,29 +12,6 @@ from sbo_sat import Automaton, InputError
 from sbo_sat.results import Size
 
 pytestmark = pytest.mark.filterwarnings("ignore::sbo_sat.ModelWarning")
-
-
-def xml(expression):
-    """A number, a name, or a tuple of an operator and its operands."""
-    if isinstance(expression, int):
-        return f'<IntConstant Value="{expression}"/>'
-    if isinstance(expression, str):
-        return f'<SimpleIdentifier Name="{expression}"/>'
-    sign, *operands = expression
-    tag = (
-        "EnumSetExpression"
-        if sign == "enum"
-        else "UnaryExpression"
-        if len(operands) == 1
-        else "BinaryExpression"
-    )
-    return f'<{tag} Operator="{html.escape(sign)}">{"".join(map(xml, operands))}</{tag}>'
-
-
-def edge(source, event, target, guard=None, *actions):
-    block = f"<Guards>{xml(guard) if guard else ''}</Guards><Actions>{''.join(map(xml, actions))}</Actions>"
-    return f"""<Edge Source="{source}" Target="{target}"><LabelBlock>{xml(event)}</LabelBlock>
-<GuardActionBlock>{block}</GuardActionBlock></Edge>"""
 
 
 def tank(
@@ -117,7 +94,9 @@ def test_actions_read_old_values_and_must_agree(read):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (tank(guard=("==", ("'", "level"), 1)), "a primed variable"),
+        (tank(drain=("=", "level", ("'", "level"))), "a primed variable .* only in a guard"),
+        (tank(start=("==", ("'", "level"), 1)), "a primed variable .* only in a guard"),
+        (tank(guard=("==", ("'", "FULL"), 1)), "only a variable can be primed"),
         (tank(guard=("/", 1, "level")), "1 / 0"),
         (tank(guard=("%", ("-", 1), 2)), "on negative numbers"),
         (tank(guard=("<", "mode", 1)), "'full' is a name"),
@@ -126,7 +105,7 @@ def test_actions_read_old_values_and_must_agree(read):
         (tank(guard="__import__('os')"), "unknown name"),
         (tank(drain=("*=", "level", 2)), r"'\*=' is not supported"),
         (tank(start=("==", "level", 9)), "no value of the variable 'level'"),
-        (tank(10**20, start=("==", ("%", "level", 10**19), 7)), "too many values"),
+        (tank(10**20, start=(">", "level", 7)), "too many values"),
         (tank().replace(xml(2), xml("FULL"), 1), "defined by itself"),
         (tank().replace("</ComponentList>", '<Instance Name="i"/></ComponentList>'), "Instance"),
     ],

@@ -8,6 +8,7 @@ from sbo_sat.formats.expressions import (
     OPERATORS,
     Constant,
     Expression,
+    Next,
     Operation,
     Part,
     evaluate,
@@ -54,10 +55,11 @@ class Names:
         if element.tag == "BinaryExpression" and sign in OPERATORS and len(operands) == 2:
             left, right = (self._operand(sign, *pair) for pair in (operands, operands[::-1]))
             return Operation(sign, left, right, element.line)
-        what = (
-            "a primed variable" if sign == "'" else f"the operator {sign!r:.20} with {len(operands)} operands"
-        )
-        raise element.error(f"{what} is not supported here")
+        if element.tag == "UnaryExpression" and sign == "'" and len(operands) == 1:
+            if operands[0].attributes.get("Name") not in self._variables:
+                raise element.error("only a variable can be primed")
+            return Next(operands[0].need("Name"))
+        raise element.error(f"the operator {sign!r:.20} with {len(operands)} operands is not supported here")
 
     def action(self, element: Element) -> tuple[str, Expression]:
         """A variable and its new value."""
@@ -66,14 +68,14 @@ class Names:
             raise element.error(
                 f"an action is one of =, += and -=; {sign or element.tag!r:.20} is not supported"
             )
-        target, value = map(self.expression, operands)
+        target, value = (_unprimed(self.expression(operand), element) for operand in operands)
         if not isinstance(target, Part) or target.name not in self._variables:
             raise element.error("an action must assign to a variable")
         return target.name, value if sign == "=" else Operation(sign[0], target, value, element.line)
 
     def predicate(self, element: Element, variable: str) -> Expression:
         """An expression about one variable alone."""
-        predicate = self.expression(element)
+        predicate = _unprimed(self.expression(element), element)
         if other := next((name for name in parts_in(predicate) if name != variable), None):
             raise element.error(f"a predicate of {variable!r} names {other!r}, which is not supported")
         return predicate
@@ -128,6 +130,12 @@ class Names:
         if name := next(parts_in(expression), None):
             raise element.error(f"expected a constant, but this depends on {name!r}")
         return Constant(evaluate(expression, {}))
+
+
+def _unprimed(expression: Expression, element: Element) -> Expression:
+    if name := next(parts_in(expression, (Next,)), None):
+        raise element.error(f"a primed variable ({name}') is supported only in a guard")
+    return expression
 
 
 def operands_of(element: Element) -> list[Element]:
