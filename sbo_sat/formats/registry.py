@@ -13,16 +13,15 @@ from sbo_sat.formats.draft import Draft
 from sbo_sat.support.files import PathLike, read_text, write_atomically
 from sbo_sat.support.names import one_of
 
-_XML_ROOTS = dict.fromkeys(supremica.ROOTS, supremica.read) | {
-    "Automaton": ultrades.read,
-    "Module": waters.read,
-}
+_XML_ROOTS = dict.fromkeys(supremica.ROOTS, supremica.read) | {"Automaton": ultrades.read}
 
 
 def _read_xml(text: str, origin: str) -> list[Draft]:
     root = xml_tree.parse(text)
     if root.tag == "model":
         return ides.read(root, origin)
+    if root.tag == "Module":
+        return waters.read(root, origin)
     if root.tag not in _XML_ROOTS:
         raise root.error(
             f"the root <{root.tag}> is not that of a Supremica, UltraDES, Waters, IDES or Nadzoru file"

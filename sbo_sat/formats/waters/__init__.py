@@ -1,7 +1,7 @@
 """Waters `.wmod`: components with guards and actions, variables and constants."""
 
 from sbo_sat.automaton import Transition
-from sbo_sat.formats.draft import Draft
+from sbo_sat.formats.draft import Draft, warn
 from sbo_sat.formats.variables import Effect, GuardedDraft, Variable
 from sbo_sat.formats.waters.names import EXPRESSIONS, Names, only, operands_of
 from sbo_sat.formats.xml_tree import Element, declared, refuse_others
@@ -38,15 +38,14 @@ _ALLOWED = {
     EXPRESSIONS,
 )
 _ACCEPTING, _FORBIDDEN = ":accepting", ":forbidden"
+_MOST_CLASHES = 10  # that are spelt out
 
 
-def read(root: Element) -> list[Draft]:
+def read(root: Element, origin: str) -> list[Draft]:
     refuse_others(root, _ALLOWED, ignored=("Geometry", "Comment"))
     events: dict[str, Element] = {}
     propositions = {_ACCEPTING, _FORBIDDEN}
     for element, name, _ in declared(root.each("EventDeclList", "EventDecl"), "Name", "Name"):
-        if element.attributes.get("Scope") == "REQUIRED_PARAMETER":
-            raise element.error(f"the event {name!r} is a REQUIRED_PARAMETER, which is not supported")
         if (
             one_of("Kind of event", element.need("Kind"), ("CONTROLLABLE", "UNCONTROLLABLE", "PROPOSITION"))
             == "PROPOSITION"
@@ -66,9 +65,20 @@ def read(root: Element) -> list[Draft]:
         for name, element in named.items()
         if element.tag == "SimpleComponent"
     }
-    names = Names(root, nodes, named.keys() - nodes.keys())
+    variables = {name: element for name, element in named.items() if name not in nodes}
+    names = Names(root, nodes, variables)
     components: list[Draft] = [_component(named[name], events, propositions, names) for name in nodes]
-    return components + [_variable(element, names) for name, element in named.items() if name not in nodes]
+    try:
+        return components + [_variable(element, names) for element in variables.values()]
+    finally:  # a clash may be why a variable has no initial value
+        _warn_of_clashes(list(dict.fromkeys(names.kinds.clashes)), origin)
+
+
+def _warn_of_clashes(clashes: list[str], origin: str) -> None:
+    for clash in clashes[:_MOST_CLASHES]:
+        warn(origin, clash)
+    if len(clashes) > _MOST_CLASHES:
+        warn(origin, f"{len(clashes):,} expressions clash in all")
 
 
 def _variable(element: Element, names: Names) -> Variable:
@@ -91,13 +101,14 @@ def _effect(edge: Element, names: Names) -> Effect:
         [operand for block in edge.each("GuardActionBlock", tag) for operand in operands_of(block)]
         for tag in ("Guards", "Actions")
     )
-    return Effect(tuple(map(names.expression, guards)), tuple(map(names.action, actions)), edge.line)
+    return Effect(tuple(map(names.numeric, guards)), tuple(map(names.action, actions)), edge.line)
 
 
 def _component(element: Element, events: dict[str, Element], propositions: set[str], names: Names) -> Draft:
     title = element.need("Name")
     component = GuardedDraft(title, title=title, in_system=element.attributes.get("Kind") != "PROPERTY")
     component.supervisor = element.attributes.get("Kind") == "SUPERVISOR"
+    component.specification = element.attributes.get("Kind") == "SPEC"
     states, event_names = {}, {name: name for name in events}
     for node, name, _ in declared(element.each("Graph", "NodeList", "SimpleNode"), "Name", "Name"):
         states[name] = name

@@ -15,17 +15,17 @@ from sbo_sat.formats.expressions import (
     number,
     parts_in,
 )
+from sbo_sat.formats.waters.kinds import TRUTHS, Kinds
 from sbo_sat.formats.xml_tree import Element, declared
 from sbo_sat.support.names import unknown
 
 EXPRESSIONS = ("IntConstant", "SimpleIdentifier", "UnaryExpression", "BinaryExpression", "EnumSetExpression")
-_TRUTHS = {"true": 1, "false": 0}
 _MOST_ALIASES_DEEP = 30
 
 
 class Names:
     def __init__(
-        self, root: Element, nodes: Mapping[str, Collection[str]], variables: Collection[str]
+        self, root: Element, nodes: Mapping[str, Collection[str]], variables: Mapping[str, Element]
     ) -> None:
         """`nodes` are those of each component."""
         self._nodes, self._variables = nodes, variables
@@ -37,6 +37,13 @@ class Names:
         self._atoms = {node for names in nodes.values() for node in names} | set(_members(root))
         self._constants: dict[str, Constant] = {}
         self._resolving: list[str] = []
+        ranges = {name: self._unaliased(only(one, "VariableRange")) for name, one in variables.items()}
+        members = {name: _members(one) for name, one in ranges.items() if one.tag == "EnumSetExpression"}
+        self.kinds = Kinds({**nodes, **members})
+
+    def numeric(self, element: Element) -> Expression:
+        """An expression in a place that needs a number, as a guard does."""
+        return self.kinds.as_number(self.expression(element), element.line)
 
     def expression(self, element: Element) -> Expression:
         if element.tag == "IntConstant":
@@ -50,10 +57,14 @@ class Names:
             raise element.error("an enumeration can only be the range of a variable")
         sign, operands = element.need("Operator"), operands_of(element)
         if element.tag == "UnaryExpression" and sign in ("!", "-") and len(operands) == 1:
-            negated = Operation("-", Constant(0), self.expression(operands[0]), element.line)
+            negated = Operation("-", Constant(0), self.numeric(operands[0]), element.line)
             return negated if sign == "-" else Operation("==", negated, Constant(0), element.line)
         if element.tag == "BinaryExpression" and sign in OPERATORS and len(operands) == 2:
-            left, right = (self._operand(sign, *pair) for pair in (operands, operands[::-1]))
+            if sign in ("==", "!="):
+                left, right = self._facing(*operands), self._facing(*operands[::-1])
+                left, right = self.kinds.as_equals(left, right, element.line)
+            else:
+                left, right = map(self.numeric, operands)
             return Operation(sign, left, right, element.line)
         if element.tag == "UnaryExpression" and sign == "'" and len(operands) == 1:
             if operands[0].attributes.get("Name") not in self._variables:
@@ -68,39 +79,57 @@ class Names:
             raise element.error(
                 f"an action is one of =, += and -=; {sign or element.tag!r:.20} is not supported"
             )
-        target, value = (_unprimed(self.expression(operand), element) for operand in operands)
+        target = _unprimed(self.expression(operands[0]), element)
         if not isinstance(target, Part) or target.name not in self._variables:
             raise element.error("an action must assign to a variable")
-        return target.name, value if sign == "=" else Operation(sign[0], target, value, element.line)
+        if sign == "=":
+            _, value = self.kinds.as_equals(target, self._facing(*operands[::-1]), element.line)
+        else:
+            value = Operation(sign[0], self.numeric(operands[0]), self.numeric(operands[1]), element.line)
+        return target.name, _unprimed(value, element)
 
     def predicate(self, element: Element, variable: str) -> Expression:
         """An expression about one variable alone."""
-        predicate = _unprimed(self.expression(element), element)
+        predicate = _unprimed(self.numeric(element), element)
         if other := next((name for name in parts_in(predicate) if name != variable), None):
             raise element.error(f"a predicate of {variable!r} names {other!r}, which is not supported")
         return predicate
 
     def domain(self, element: Element) -> range | Sequence[str]:
-        for _ in range(_MOST_ALIASES_DEEP):
-            if element.tag == "SimpleIdentifier" and element.need("Name") in self._aliases:
-                element = self._aliases[element.need("Name")]
+        element = self._unaliased(element)
         operands = operands_of(element)
         if element.tag == "EnumSetExpression":
             return list(dict.fromkeys(member.need("Name") for member in operands))
         if element.attributes.get("Operator") != ".." or len(operands) != 2:
             raise element.error("the range of a variable is a..b or an enumeration")
-        low, high = (number(self._constant(operand).value, element.line) for operand in operands)
+        low, high = (number(_constant(self.numeric(one), one).value, element.line) for one in operands)
         return range(low, high + 1)
 
-    def _operand(self, sign: str, element: Element, other: Element) -> Expression:
-        """Compared with a component, the name of one of its nodes means that node, whatever else it names."""
-        if sign in ("==", "!=") and (nodes := self._nodes.get(other.attributes.get("Name", ""))) is not None:
-            name = element.attributes.get("Name") or element.attributes.get("Value", "")
-            if name in nodes:
-                return Constant(name)
-            if name not in self._nodes and name not in self._variables and name not in self._aliases:
-                raise element.error(str(unknown(f"node of {other.need('Name')}", name, nodes)))
-        return self.expression(element)
+    def _unaliased(self, element: Element) -> Element:
+        for _ in range(_MOST_ALIASES_DEEP):
+            if element.tag == "SimpleIdentifier" and element.need("Name") in self._aliases:
+                element = self._aliases[element.need("Name")]
+        return element
+
+    def _facing(self, element: Element, other: Element) -> Expression:
+        """One side of an equation. A node or a member of the other side may share its name with anything."""
+        if other.attributes.get("Operator") == "'":
+            other = next(iter(operands_of(other)), other)
+        owner = other.attributes.get("Name", "")
+        name = element.attributes.get("Name") or element.attributes.get("Value", "")
+        has_rival = name in self._nodes or name in self._variables or name in self._aliases
+        if name not in self.kinds.choices.get(owner, ()):
+            if name and owner in self._nodes and not has_rival:
+                raise element.error(str(unknown(f"node of {owner}", name, self._nodes[owner])))
+            return self.expression(element)
+        if has_rival and owner in self._variables:
+            rival = self.expression(element)
+            if self.kinds.may_meet(Part(owner), rival):
+                self.kinds.note(
+                    element.line, f"{name!r} is read as declared, and not as the value of {owner}"
+                )
+                return rival
+        return Constant(name)
 
     def _identifier(self, element: Element) -> Expression:
         name = element.need("Name")
@@ -114,22 +143,23 @@ class Names:
                     )
                 self._resolving.append(name)
                 try:
-                    self._constants[name] = self._constant(self._aliases[name])
+                    definition = self._aliases[name]
+                    self._constants[name] = _constant(self.expression(definition), definition)
                 except RecursionError:
                     raise element.error(f"the constant {name!r} is nested too deeply") from None
                 self._resolving.pop()
             return self._constants[name]
         if name in self._atoms:
             return Constant(name)
-        if name in _TRUTHS:
-            return Constant(_TRUTHS[name])
+        if name in TRUTHS:
+            return Constant(TRUTHS[name])
         raise element.error(str(unknown("name", name, [*self._variables, *self._aliases, *self._atoms])))
 
-    def _constant(self, element: Element) -> Constant:
-        expression = self.expression(element)
-        if name := next(parts_in(expression), None):
-            raise element.error(f"expected a constant, but this depends on {name!r}")
-        return Constant(evaluate(expression, {}))
+
+def _constant(expression: Expression, element: Element) -> Constant:
+    if name := next(parts_in(expression), None):
+        raise element.error(f"expected a constant, but this depends on {name!r}")
+    return Constant(evaluate(expression, {}))
 
 
 def _unprimed(expression: Expression, element: Element) -> Expression:
