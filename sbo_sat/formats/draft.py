@@ -42,6 +42,7 @@ class Draft:
     looks_silent: list[str] = field(default_factory=list)  # events that the file calls epsilon
     unread: dict[str, str] = field(default_factory=dict)  # lists that an option must give, and why
     supervisor: bool = False
+    specification: bool = False
     in_system: bool = True  # false for a property to check, which joins a product only when chosen
 
     def add_event(self, name: str, *, controllable: bool, observable: bool) -> None:

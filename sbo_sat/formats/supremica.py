@@ -62,6 +62,7 @@ def _component(automaton: Element) -> Draft:
     component = Draft(automaton.attributes.get("name", ""), in_system=kind.lower() != "property")
     component.format = "xml"
     component.supervisor = kind.lower() == "supervisor"
+    component.specification = kind.lower() in ("specification", "spec")
     events, states = {}, {}
     for element, key, name in declared(automaton.each("Events", "Event"), "id", "label"):
         if not element.flag("prioritized", True):

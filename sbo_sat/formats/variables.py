@@ -47,6 +47,9 @@ class GuardedDraft(Draft):
     def needs(self) -> set[str]:
         return {name for effects in self.effects.values() for effect in effects for name in effect.names()}
 
+    def writes(self) -> set[str]:
+        return {name for effects in self.effects.values() for effect in effects for name in effect.written()}
+
 
 @dataclass
 class Variable(Draft):

@@ -1,11 +1,14 @@
 """Warnings about a plant that was read as its files say, but is unlikely to be the one meant."""
 
+import logging
 import re
 import unicodedata
 
 from sbo_sat.formats.draft import Draft, warn
+from sbo_sat.formats.variables import GuardedDraft, Variable
 from sbo_sat.support.names import listed
 
+_LOG = logging.getLogger("sbo_sat")
 _SILENT_NAMES = {
     "\N{GREEK SMALL LETTER EPSILON}",
     "eps",
@@ -69,6 +72,72 @@ def warn_of_stored_supervisors(parts: list[Draft]) -> None:
                 f"the stored supervisor {part.name} is composed with the rest; "
                 f"to leave it out, choose with --component from: {listed(others)}",
             )
+
+
+def note_stored_specifications(parts: list[Draft]) -> None:
+    """Composing them is usual, so this is no warning. But the verdict is then not that of the plant alone."""
+    for origin, own in _by_file(parts).items():
+        plant = [part for part in own if not (part.specification or part.supervisor or part.is_variable())]
+        events = {event for part in plant for event in part.events}
+        active = [part.name for part in own if part.specification and not _only_watches(part, events)]
+        if plant and active:
+            _LOG.info(
+                "%s: the plant is composed with the stored %s %s; for the plant alone, choose with "
+                "--component from: %s",
+                origin,
+                "specification" if len(active) == 1 else "specifications",
+                listed(active),
+                listed(part.name for part in plant),
+            )
+
+
+def _only_watches(part: Draft, plant_events: set[str]) -> bool:
+    """Whether it neither forbids nor adds a move."""
+    offers = {(transition.source, transition.event) for transition in part.transitions}
+    complete = len(offers) == len(part.states) * len(part.events)
+    return complete and part.stands_alone() and plant_events.issuperset(part.events)
+
+
+def warn_of_left_out(parts: list[Draft], chosen: list[Draft], *, by_name: bool) -> None:
+    """Who names components means to leave out the rest of their files, but hardly a whole file."""
+    kept = {part.name for part in chosen}
+    for origin, own in _by_file(parts).items():
+        left_out = [part.name for part in own if part.name not in kept]
+        if left_out and not by_name:
+            warn(origin, f"properties are no part of the plant: {listed(left_out)}")
+        elif len(left_out) == len(own):
+            warn(origin, f"this file adds nothing, as --component names none of: {listed(left_out)}")
+
+
+def warn_of_lost_writers(parts: list[Draft], chosen: list[Draft]) -> None:
+    """Without its writer a variable misses values, so the plant misses the moves that wait for them."""
+    kept = {part.name for part in chosen}
+    writers: dict[str, list[Draft]] = {}
+    for part in parts:
+        for title in part.writes() if isinstance(part, GuardedDraft) else ():
+            writers.setdefault(title, []).append(part)
+    for variable in (part for part in chosen if isinstance(part, Variable)):
+        anywhere = writers.get(variable.title, [])
+        own = [part.name for part in anywhere if part.origin == variable.origin]
+        if lost := [name for name in own if name not in kept]:
+            warn(
+                variable.origin,
+                f"the variable {variable.title} is changed by {listed(lost)}, which the plant leaves out; "
+                "add that to --component",
+            )
+        elif anywhere and not own:
+            warn(
+                variable.origin,
+                f"the variable {variable.title} never changes: each file has its own variables, and "
+                f"{anywhere[0]} changes only that file's",
+            )
+
+
+def _by_file(parts: list[Draft]) -> dict[str, list[Draft]]:
+    files: dict[str, list[Draft]] = {}
+    for part in parts:
+        files.setdefault(part.origin, []).append(part)
+    return files
 
 
 def _look(name: str) -> str:

@@ -4,9 +4,14 @@ from pathlib import Path
 
 from sbo_sat.automaton import EVENT_LISTS
 from sbo_sat.errors import InputError
-from sbo_sat.formats.draft import Draft, warn
+from sbo_sat.formats.draft import Draft
 from sbo_sat.formats.variables import GuardedDraft, Variable
-from sbo_sat.networks.model_warnings import warn_of_stored_supervisors
+from sbo_sat.networks.model_warnings import (
+    note_stored_specifications,
+    warn_of_left_out,
+    warn_of_lost_writers,
+    warn_of_stored_supervisors,
+)
 from sbo_sat.support.names import listed
 from sbo_sat.support.patterns import select
 
@@ -42,13 +47,12 @@ def choose(parts: list[Draft], patterns: object) -> list[Draft]:
         ]
     else:
         chosen = [part for part in parts if part.in_system]
-        if left_out := [part for part in parts if not part.in_system]:
-            warn(
-                left_out[0].origin, f"properties are no part of the plant: {listed(p.name for p in left_out)}"
-            )
         warn_of_stored_supervisors(chosen)
+        note_stored_specifications(chosen)
     if not chosen:
         raise InputError(f"no component is chosen; choose with --component from: {listed(named)}")
+    warn_of_left_out(parts, chosen, by_name=patterns is not None)
+    warn_of_lost_writers(parts, chosen)
     _part_empty_moves(chosen)
     return chosen
 

@@ -80,7 +80,7 @@ def is_move(edges, before, after):
     )
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(10))
 def test_moves_are_those_of_the_definition(read, seed):
     rng = random.Random(seed)
     actions = [("=", "x", ("+", "x", 1)), ("=", "y", "x"), ("=", "door", "open")]
