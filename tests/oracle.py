@@ -89,7 +89,10 @@ def with_histories(model, disabled=()):
         or [start, state] in model.get("secret_pairs", ())
         or read & set(language["marked"])
     ]
+    covering = model.get("non_secret", [state for state, _, _ in states])
     return {key: model[key] for key in ("unobservable", "labels") if key in model} | {
+        "states": [str(number) for number in range(len(states))],
+        "non_secret": [str(number) for number, (state, _, _) in enumerate(states) if state in covering],
         "initial": [str(number) for number in range(len(model["initial"]))],
         "secret": secret,
         "transitions": [(source, event, str(states.index(target))) for source, event, target in rows],
