@@ -1,19 +1,27 @@
-"""Checks a certificate of sbo-sat. Run it alone as: python checker.py CERTIFICATE.json
+"""Checks a certificate of sbo-sat. Run it alone as: python checker.py [--all] [--no-limit] CERTIFICATE.json
 
 It needs only the standard library and computes only with integers. It takes the model and the question
 from the certificate, and prints them; everything else it checks. The format is in docs/certificates.md.
+
+    --all       print the whole model, and cut no list short
+    --no-limit  go on even if the check takes far more work than the size of the file suggests
 
 Exit status: 0 if the proof holds, 1 if it does not, 2 if the file is no certificate.
 """
 
 import json
+import re
 import sys
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
 from functools import cache, cached_property
+from itertools import chain, filterfalse
+from operator import itemgetter
 from typing import Any, NamedTuple
 
-FORMAT, MOST_BYTES = 1, 300_000_000
+FORMAT, MOST_BYTES, MOST_ADDABLE = 1, 300_000_000, 100_000
+FREE_WORK, WORK_A_BYTE = 2_000_000, 20  # a unit of work is about a microsecond
 Transition = tuple[str, str, str]
 Variable = tuple[Any, ...]  # ("made", change), ("alive", states) or ("kept", source, disablers, adders)
 Facts = dict[Variable, bool]  # what is assumed; as a clause, literals of which one holds
@@ -33,19 +41,31 @@ def require(condition: object, otherwise: str) -> None:
         raise Refused(otherwise)
 
 
-def natural(value: Any) -> int:
-    require(type(value) is int and value >= 0, f"{value!r:.40} is not a natural number")
-    return int(value)
+def shown(value: Any, most: int | None = 60) -> str:
+    """As JSON in plain ASCII, so that no text of the file can start a line or steer a terminal."""
+    text = json.dumps(value, default=sorted)
+    if most is None or len(text) <= most:
+        return text
+    return f"{text[:most]}..." + (f" ({len(value)} in all)" if isinstance(value, Collection) else "")
 
 
-def names(values: Any) -> frozenset[str]:
-    require(type(values) is list and all(type(name) is str for name in values), "expected a list of names")
-    return frozenset(values)
+class Allowance:
+    """Bounds the work that a few bytes can ask for: unfolding a secret language, and deriving rows."""
 
+    def __init__(self, certificate: Any = None) -> None:
+        """With no certificate, there is no bound."""
+        self.certificate, self.spent = certificate, 0
 
-def triple(row: Any) -> Transition:
-    require(names(row) and len(row) == 3, "expected [source, event, target]")
-    return row[0], row[1], row[2]
+    @cached_property
+    def earned(self) -> int:
+        return WORK_A_BYTE * len(json.dumps(self.certificate))
+
+    def spend(self, work: int) -> None:
+        self.spent += work
+        require(
+            self.certificate is None or self.spent <= FREE_WORK or self.spent <= FREE_WORK + self.earned,
+            "the check takes far more work than the size of the file suggests; --no-limit lets it go on",
+        )
 
 
 def closure(starts: Iterable[Any], successors: Callable[[Any], Iterable[Any]]) -> set[Any]:
@@ -66,6 +86,220 @@ def grouped(pairs: Iterable[tuple[Any, Any]]) -> defaultdict[Any, list[Any]]:
     return groups
 
 
+# ---------------------------------------------------------------- the shape of a certificate
+#
+# Nothing is read before its shape is known to be right. A shape is one of these:
+#   Is(...)                     a value that passes a test
+#   [shape]                     a list of any length
+#   (shape, shape)              a list of just this length
+#   {"key": shape, "key?": ..}  an object with no other keys; one with "?" may be left out
+#   a function                  it is given the value, and returns the shape that this must have
+
+
+@dataclass
+class Is:
+    what: str
+    test: Callable[[Any], object]
+
+
+def conform(values: list[Any], shape: Any, place: str) -> None:
+    """Refuse unless each value has the shape. Taking many at once is quicker."""
+
+    def expect(what: str, test: Callable[[Any], object]) -> None:
+        for value in filterfalse(test, values):
+            raise Refused(f"{place}: {shown(value)} is not {what}")
+
+    if isinstance(shape, Is):
+        expect(shape.what, shape.test)
+    elif isinstance(shape, list):
+        expect("a list", lambda value: type(value) is list)
+        if items := list(chain.from_iterable(values)):
+            conform(items, shape[0], place)
+    elif isinstance(shape, tuple):
+        expect(f"a list of {len(shape)}", lambda value: type(value) is list and len(value) == len(shape))
+        for column, part in enumerate(shape):
+            conform(list(map(itemgetter(column), values)), part, place)
+    elif isinstance(shape, dict):
+        expect("an object", lambda value: type(value) is dict)
+        keys = [entry.rstrip("?") for entry in shape]
+        if strays := set().union(*values).difference(keys):
+            raise Refused(f"{place} has an unknown or unused key, {shown(min(strays))}")
+        for key, part in zip(keys, shape.values(), strict=True):
+            found = [value[key] for value in values if key in value]
+            require(key not in shape or len(found) == len(values), f'{place} lacks the key "{key}"')
+            conform(found, part, f"{place}.{key}")
+    else:
+        for value in values:
+            conform([value], shape(value), place)
+
+
+def one_of(names: Collection[str], what: str = "") -> Is:
+    return Is(what or f"one of {', '.join(names)}", lambda value: type(value) is str and value in names)
+
+
+def by_key(key: str, shapes: dict[str, dict[str, Any]]) -> Callable[[Any], Any]:
+    """An object whose other keys depend on the value of this one."""
+    choice = one_of(shapes)
+
+    def shape(value: Any) -> Any:
+        if type(value) is dict and choice.test(value.get(key)):
+            return {key: choice} | shapes[value[key]]
+        return Is(f"an object whose {key} is {choice.what}", lambda _: False)
+
+    return shape
+
+
+def whole(what: str, test: Callable[[int], bool]) -> Is:
+    return Is(what, lambda value: type(value) is int and test(value))
+
+
+def is_text(value: Any) -> bool:
+    return type(value) is str and (value.isascii() or not re.search("[\ud800-\udfff]", value))
+
+
+def is_places(value: Any) -> object:
+    if type(value) is str:
+        return re.fullmatch("[0-9a-f]+", value)
+    return type(value) is list and all(map(NATURAL.test, value))
+
+
+ANYTHING, NULL = Is("anything", lambda _: True), Is("null", lambda value: value is None)
+TEXT, NAME = Is("a string", is_text), Is("a name in quotes", lambda value: value and is_text(value))
+FLAG = Is("true or false", lambda value: type(value) is bool)
+NATURAL = Is("a natural number", lambda value: type(value) is int and value >= 0)
+POSITIVE = whole("a positive integer", lambda number: number > 0)
+VERSION = whole(f"format {FORMAT}", lambda number: number == FORMAT)
+MARKER = Is("null or a natural number", lambda value: value is None or NATURAL.test(value))
+
+STATE_LISTS, EVENT_LISTS = ("secret", "marked", "non_secret"), ("unobservable", "uncontrollable")
+AUTOMATON = {
+    "format?": VERSION,
+    "name?": TEXT,
+    "initial": [NAME],
+    "transitions": [(NAME, NAME, NAME)],
+    **{f"{key}?": [NAME] for key in ("states", "events", *STATE_LISTS, *EVENT_LISTS)},
+    "costs?": [(NAME, NAME, NAME, POSITIVE)],
+    "labels?": Is(
+        "an object of names", lambda value: type(value) is dict and all(map(NAME.test, value.values()))
+    ),
+    "secret_pairs?": [(NAME, NAME)],
+}
+COMPONENT: dict[str, Any] = {  # a secret language may list what it was composed of
+    "name": NAME,
+    **{f"{key}?": [NAME] for key in ("aliases", "states", "events", "initial", "secret", "marked")},
+    "transitions?": AUTOMATON["transitions"],
+    "costs?": AUTOMATON["costs?"],
+    "variable?": FLAG,
+    "guarded?": FLAG,
+    "components?": [lambda _: COMPONENT],
+}
+MODEL = AUTOMATON | {"secret_language?": AUTOMATON | {"components?": [COMPONENT]}}
+PLACES = Is("a list of places, or a hexadecimal number", is_places)
+OPACITY = {
+    "backward?": FLAG,
+    "estimates": [PLACES],
+    "invariant": [(NATURAL, NATURAL, NATURAL)],
+    "simulation": [(NATURAL, PLACES)],
+}
+COMPARISONS = ("no_new_observations", "keep_behaviour")  # the requirements that compare two plants
+LISTED = {"menu", "local", "supervisor"}  # the kinds whose changes stand in the question
+KINDS = ("transitions", "choices", "events", "hiding", "adding", *sorted(LISTED))
+
+
+def declared(model: Any) -> tuple[set[str], set[str]]:
+    """The states and the events of a model."""
+    sources, events, targets = (map(itemgetter(column), model["transitions"]) for column in range(3))
+    states = {*model.get("states", ()), *model["initial"], *sources, *targets}
+    return states, {*model.get("events", ()), *events}
+
+
+class Shapes:
+    """The shapes that hold names of one model. Making them refuses any model that the JSON reader would."""
+
+    def __init__(self, model: Any, place: str = "model", shape: Any = MODEL) -> None:
+        conform([model], shape, place)
+        states, events = declared(model)
+        self.state, self.event = one_of(states, f"a state of {place}"), one_of(events, f"an event of {place}")
+        self.transition = (self.state, self.event, self.state)
+        self.run = {"start": self.state, "run": [self.transition], "marker": MARKER}
+        self.change = {"name?": TEXT, "cost": POSITIVE, "hide": [self.event]}
+        self.change |= {"disable": [self.transition], "add": [self.transition]}
+        names = dict.fromkeys(STATE_LISTS, self.state) | dict.fromkeys([*EVENT_LISTS, "labels"], self.event)
+        for key, name in (names | {"secret_pairs": (self.state, self.state)}).items():
+            conform(list(model.get(key, ())), name, f"{place}.{key}")
+        require(model["initial"], f"{place} has no initial state")
+        both = set(model.get("secret", ())).intersection(model.get("non_secret", ()))
+        require(not both, f"{place}: {shown(both)} cannot be both secret and non-secret")
+        if costs := set(map(tuple, model.get("costs", ()))):
+            priced = {row[:3] for row in costs}.intersection(map(tuple, model["transitions"]))
+            require(len(priced) == len(costs), f"{place}.costs: a transition is unknown, or has two costs")
+        if components := model.get("components"):
+            fitting = all(has_parts(state, components) for state in states)
+            require(fitting, f"{place}: a state's name lacks a part for each component")
+        if language := model.get("secret_language"):
+            Shapes(language, f"{place}.secret_language", ANYTHING)
+            require(language.get("marked"), "the secret language marks no state")
+
+    def question(self, question: Any) -> dict[str, Any]:
+        """A list that belongs to a kind of change stands only beside that kind."""
+        require(type(question) is dict and "by" in question, 'question lacks the key "by"')
+        conform([by := question["by"]], [one_of(KINDS)], "question.by")
+        require(by and len(set(by)) == len(by), "question.by must name some kinds of change, each once")
+        shape = {"objective": one_of(("cost", "kept")), "by": ANYTHING, "keep?": [[self.state]]}
+        shape |= {f"{key}?": FLAG for key in ("keep_secrets", "no_deadlock", "nonblocking", *COMPARISONS)}
+        lists = {"hiding": "hideable?", "adding": "addable?", "supervisor": "controller_unobservable"}
+        shape |= {key: [self.event] for kind, key in lists.items() if kind in by}
+        return shape | ({"changes": [self.change]} if LISTED.intersection(by) else {})
+
+    def answer(self) -> Any:
+        no_set = {"cost": NULL, "lower_bound": NATURAL, "disabled": NULL, "changes": NULL}
+        a_set = no_set | {"cost": NATURAL, "disabled": [self.transition], "changes": [self.change]}
+        none = no_set | {"lower_bound": NULL}
+        return by_key("status", {"optimal": a_set, "feasible": a_set, "unknown": no_set, "infeasible": none})
+
+    def bound(self, subjects: list[str]) -> dict[str, Any]:
+        variables = {"made": self.change, "kept": self.transition, "alive": [self.state]}
+
+        def variable(value: Any) -> Any:
+            kind: Any = value[0] if type(value) is list and value else None
+            return one_of(variables), variables[kind] if one_of(variables).test(kind) else ANYTHING
+
+        literal, terms = whole("a literal", bool), [(NATURAL, NATURAL)]
+        witnesses = {
+            "leak": self.run | {"of": one_of(subjects)},
+            "ending": self.run,
+            "axiom": {},
+            "member": {},
+        }
+        witnesses |= {rule: {"states": [self.state]} for rule in ("enter", "leave", "dear")}
+        clauses = {rule: witness | {"clause": [literal]} for rule, witness in witnesses.items()}
+        cut = {"sum": terms, "bounds": [literal], "divisor": POSITIVE}
+        steps: dict[str, Any] = {"cut": cut, "branch": {"on": literal}, "leaf": {"sum": terms}}
+        return {
+            "variables": [variable],
+            "clauses": [by_key("rule", clauses)],
+            "steps": [by_key("rule", steps)],
+        }
+
+
+def has_parts(state: str, components: list[Any], depth: int = 0) -> bool:
+    """Whether a name joins one part for each component with "|". A part may stand in brackets."""
+    parts = [state] if len(components) == 1 else state.split("|")
+    if len(components) > 1 and "(" in state:
+        found = re.finditer(r"\(((?:[^\\)]|\\.)*)\)(?:\||\Z)|([^|]*)(?:\||\Z)", state, re.DOTALL)
+        parts = [one[2] if one[1] is None else re.sub(r"\\(.)", r"\1", one[1]) for one in found if one[0]]
+    inner = ((part, one.get("components")) for part, one in zip(parts, components, strict=True))
+    fits = len(parts) == len(components) and depth <= 50
+    return fits and all(has_parts(part, own, depth + 1) for part, own in inner if own)
+
+
+def item(items: list[Any], number: int, what: str) -> Any:
+    """What a number in the proof refers to."""
+    if number >= len(items):
+        raise Refused(f"the proof refers to {what} that does not exist")
+    return items[number]
+
+
 # ---------------------------------------------------------------- the plant and the changes on offer
 
 
@@ -76,67 +310,79 @@ class Change(NamedTuple):
     hide: frozenset[str] = frozenset()
 
 
+def triples(rows: Any) -> Iterable[Transition]:
+    return map(tuple, rows)
+
+
 def read_change(data: Any) -> Change:
-    disable, add = (frozenset(map(triple, data[key])) for key in ("disable", "add"))
-    return Change(natural(data["cost"]), disable, add, names(data["hide"]))
+    disable, add = (frozenset(triples(data[key])) for key in ("disable", "add"))
+    return Change(data["cost"], disable, add, frozenset(data["hide"]))
 
 
 class Plant:
     """The model, and the *universe* of its transitions and all that a change can add."""
 
-    def __init__(self, model: Any, question: Any) -> None:
-        lists = ("states", "events", "initial", "secret", "marked", "unobservable", "uncontrollable")
-        others = ("transitions", "costs", "labels", "non_secret", "secret_language", "secret_pairs")
-        require(
-            set(model) <= {"format", "name", "components", *lists, *others}, "the model has an unknown key"
+    def __init__(self, model: Any, question: Any, allowance: Allowance | None = None) -> None:
+        self.model, self.question, self.allowance = model, question, allowance or Allowance()
+        self.states, self.events = map(frozenset[str], declared(model))
+        self.initial, self.secret, self.marked, self.hidden, self.uncontrollable = (
+            frozenset[str](model.get(key, ())) for key in ("initial", "secret", "marked", *EVENT_LISTS)
         )
-        asked = ("objective", "by", "changes", "hideable", "addable", "controller_unobservable", "keep")
-        flags = ("keep_secrets", "no_deadlock", "nonblocking", "no_new_observations", "keep_behaviour")
-        require(set(question) <= {*asked, *flags}, "the question has an unknown key")
-        states, events, self.initial, self.secret, self.marked, self.hidden, self.uncontrollable = (
-            names(model.get(key, [])) for key in lists
-        )
-        self.transitions = frozenset(map(triple, model["transitions"]))
-        self.states = states.union(self.initial, *(t[::2] for t in self.transitions))
-        self.events = events.union(t[1] for t in self.transitions)
-        self.public = names(model.get("non_secret", list(self.states))) - self.secret
-        self.labels = {event: names([label]) for event, label in model.get("labels", {}).items()}
-        self.costs = defaultdict(
-            lambda: 1, {triple(row[:3]): natural(row[3]) for row in model.get("costs", [])}
-        )
-        self.model, self.question, self.kept = model, question, cache(self._kept)
-        self.changes = {change for kind in question.get("by", []) for change in self.listed(kind)}
+        self.transitions = frozenset(triples(model["transitions"]))
+        self.public = frozenset(model.get("non_secret", self.states)) - self.secret
+        self.labels = {event: frozenset([label]) for event, label in model.get("labels", {}).items()}
+        self.costs = defaultdict(lambda: 1, {tuple(row[:3]): row[3] for row in model.get("costs", ())})
+        self.kept = cache(self._kept)
+        self.changes = {change for kind in question.get("by", ()) for change in self.listed(kind)}
         self.disablers = grouped((t, change) for change in self.changes for t in change.disable)
         self.adders = grouped((t, c) for c in self.changes for t in c.add if t not in self.transitions)
         self.hiders = grouped((e, change) for change in self.changes for e in change.hide - self.hidden)
         self.universe = sorted(self.transitions.union(self.adders))
-        require(
-            all(t[1] not in self.uncontrollable for t in self.disablers), "an uncontrollable cut is offered"
-        )
-        require(
-            all(self.states.issuperset(t[::2]) for t in self.adders), "an added transition has a new state"
-        )
+        for t in self.disablers:
+            require(t[1] not in self.uncontrollable, "an uncontrollable cut is offered")
+            require(t in self.transitions or t in self.adders, "a change disables what does not exist")
         self.leaving = grouped((t[0], t) for t in self.universe)
         self.entering = grouped((t[2], t) for t in self.universe)
         self.reachable = self.reach(self.transitions)
 
     def listed(self, kind: str) -> list[Change]:
         if kind == "hiding":
-            return [
-                Change(1, hide=frozenset([e]))
-                for e in self.question.get("hideable", self.events)
-                if e not in self.hidden
-            ]
+            events = set(self.question.get("hideable", self.events)) - self.hidden
+            return [Change(1, hide=frozenset([event])) for event in events]
         if kind == "adding":
-            events = self.question.get("addable", self.events - self.uncontrollable)
-            require(len(self.states) ** 2 * len(events) <= 10**6, "too many transitions could be added")
-            every = {(x, event, y) for x in self.states for event in events for y in self.states}
+            events = set(self.question.get("addable", self.events - self.uncontrollable))
+            count = len(self.states) ** 2 * len(events) - sum(t[1] in events for t in self.transitions)
+            require(count <= MOST_ADDABLE, "too many transitions could be added")
+            every = {(x, event, y) for event in events for x in self.states for y in self.states}
             return [Change(1, add=frozenset([t])) for t in every - self.transitions]
-        if kind in ("menu", "local", "supervisor"):  # these are part of the question
-            return [read_change(change) for change in self.question["changes"]]
-        same = {"transitions": slice(0, 3), "choices": slice(0, 2), "events": slice(1, 2)}[kind]
-        groups = grouped((t[same], t) for t in self.transitions if t[1] not in self.uncontrollable)
+        if kind in LISTED:
+            changes = list(map(read_change, self.question["changes"]))
+            if kind == "supervisor":
+                memory = self.observer()
+                own = self.cuts(lambda t: (memory[t[0]], t[1]))
+                require(set(changes) == set(own), "the changes are not those of a supervisor")
+            return changes
+        return self.cuts(itemgetter(*{"transitions": (0, 1, 2), "choices": (0, 1), "events": (1,)}[kind]))
+
+    def cuts(self, group_of: Callable[[Transition], object]) -> list[Change]:
+        groups = grouped((group_of(t), t) for t in self.transitions if t[1] not in self.uncontrollable)
         return [Change(max(self.costs[t] for t in group), frozenset(group)) for group in groups.values()]
+
+    def observer(self) -> dict[str, frozenset[str]]:
+        """The controller's estimate in each state. In a plant times its observer, there is just one."""
+        unseen, estimate_at = set(self.question["controller_unobservable"]), dict[str, frozenset[str]]()
+        leaving = grouped((t[0], t) for t in self.transitions)
+        arrivals = [list(self.initial)]
+        for states in arrivals:
+            estimate = frozenset(closure(states, lambda x: [t[2] for t in leaving[x] if t[1] in unseen]))
+            self.allowance.spend(len(estimate) // 8)
+            if estimate_at.get(states[0]) != estimate:
+                require(estimate_at.keys().isdisjoint(estimate), "the model is no plant times its observer")
+                estimate_at |= dict.fromkeys(estimate, estimate)
+                arrivals += grouped(
+                    t[1:] for x in estimate for t in leaving[x] if t[1] not in unseen
+                ).values()
+        return defaultdict(frozenset, estimate_at)
 
     def reach(self, present: frozenset[Transition]) -> set[str]:
         return closure(self.initial, lambda state: [t[2] for t in self.leaving[state] if t in present])
@@ -144,7 +390,7 @@ class Plant:
     def wanted(self) -> list[frozenset[str]]:
         """Sets of states of which one must stay reachable."""
         secrets = self.secret & self.reachable if self.question.get("keep_secrets") else frozenset()
-        return [*map(names, self.question.get("keep", [])), *(frozenset([state]) for state in secrets)]
+        return [*map(frozenset, self.question.get("keep", ())), *(frozenset([state]) for state in secrets)]
 
     def must_go_on(self) -> set[str]:
         return {t[0] for t in self.transitions} if self.question.get("no_deadlock") else set()
@@ -156,7 +402,7 @@ class Plant:
 
     def objective(self) -> dict[Variable, int]:
         """What is paid for each change that is made, and for each other variable that is false."""
-        by_loss = {"cost": False, "kept": True}[self.question["objective"]]
+        by_loss = self.question["objective"] == "kept"
         prices: dict[Variable, int] = defaultdict(int)
         for change in self.changes:
             prices["made", change] = change.cost if change.add or change.hide or not by_loss else 0
@@ -215,38 +461,53 @@ BEFORE, AFTER, DRIFTED = range(3)  # the phases of a run; one that has drifted m
 
 
 class Graph:
-    """The universe, unfolded so that being secret depends on the node alone. Nodes are numbered as sorted.
+    """The universe, unfolded so that being secret depends on the node alone.
 
+    A node is a state and a history: the start, if that matters, and where the secret language can be.
     A requirement that compares two plants is `iso` on their union, with the first one secret.
     """
 
-    def __init__(self, plant: Plant, subject: str) -> None:
+    def __init__(self, plant: Plant, subject: str, *, ranked: bool) -> None:
+        """Nodes are numbered in sorted order if `ranked`. Otherwise only those that are met are made."""
         self.plant, self.subject = plant, subject
-        self.language = plant.model.get("secret_language") or {"initial": [], "marked": [], "transitions": []}
-        self.alphabet = {*self.language.get("events", []), *(row[1] for row in self.language["transitions"])}
-        self.pairs = {(start, end) for start, end in plant.model.get("secret_pairs", [])}
-        # A node is a state and a history: the start, if that matters, and where the language can be.
-        read = tuple(sorted(names(self.language["initial"])))
+        language = plant.model.get("secret_language", {"initial": (), "marked": (), "transitions": ()})
+        self.alphabet, self.accepting = declared(language)[1], set(language["marked"])
+        self.reads = grouped(((x, event), y) for x, event, y in language["transitions"])
+        self.pairs = set(map(tuple, plant.model.get("secret_pairs", ())))
+        read = tuple(sorted(set(language["initial"])))
         starts = [(state, state if self.pairs else "", read) for state in plant.initial]
         if subject != "opacity":
             starts = [(state, side, ()) for state in plant.initial for side in ("changed", "original")]
-        self.nodes = sorted(closure(starts, lambda node: [target for _, target in self.moves(node)]))
-        number = {node: place for place, node in enumerate(self.nodes)}
-        self.initial = sorted(number[node] for node in starts)
-        self.kinds = [self.kind(*node) for node in self.nodes]
-        self.edges = [[(t, number[target]) for t, target in self.moves(node)] for node in self.nodes]
+        self.nodes, self.kinds, self.numbers = list[Any](), list[str](), dict[Any, int]()
+        self.edges, self.read_on = cache(self._edges), cache(self._read_on)
+        for node in sorted(closure(starts, lambda one: [to for _, to in self.moves(one)])) if ranked else ():
+            self.number(node)
+        self.initial = sorted(map(self.number, starts))
+
+    def number(self, node: Any) -> int:
+        if node not in self.numbers:
+            self.numbers[node] = len(self.nodes)
+            self.nodes.append(node)
+            self.kinds.append(self.kind(*node))
+        return self.numbers[node]
+
+    def _edges(self, number: int) -> dict[Transition, int]:
+        return {t: self.number(target) for t, target in self.moves(self.nodes[number])}
 
     def moves(self, node: Any) -> Iterable[tuple[Transition, Any]]:
         state, start, read = node
+        if self.alphabet or self.pairs:
+            self.plant.allowance.spend(len(self.plant.leaving[state]) * (2 + len(read) // 64))
         for t in self.plant.leaving[state]:
             if t[1] in self.alphabet and self.subject == "opacity":
-                rows = self.language["transitions"]
-                yield (
-                    t,
-                    (t[2], start, tuple(sorted({y for x, event, y in rows if x in read and event == t[1]}))),
-                )
+                yield t, (t[2], start, self.read_on(read, t[1]))
             elif t in self.plant.transitions or not self.is_original(node):
                 yield t, (t[2], start, read)
+
+    def _read_on(self, read: tuple[str, ...], event: str) -> tuple[str, ...]:
+        targets = [y for x in read for y in self.reads.get((x, event), ())]
+        self.plant.allowance.spend(2 + (len(read) + len(targets)) // 4)
+        return tuple(sorted(set(targets)))
 
     def is_original(self, node: Any) -> bool:
         return bool(self.subject != "opacity" and node[1] == "original")
@@ -254,11 +515,7 @@ class Graph:
     def kind(self, state: str, start: str, read: tuple[str, ...]) -> str:
         if self.subject != "opacity":
             return "secret" if (start == "changed") == (self.subject == "no_new_observations") else "public"
-        if (
-            state in self.plant.secret
-            or (start, state) in self.pairs
-            or set(read) & set(self.language["marked"])
-        ):
+        if state in self.plant.secret or (start, state) in self.pairs or self.accepting.intersection(read):
             return "secret"
         return "public" if state in self.plant.public else "neutral"
 
@@ -294,7 +551,7 @@ class Side:
         found: list[tuple[Any, int]] = (
             [(MARK, place + 1)] if phase == BEFORE and kinds[node] in self.marks else []
         )
-        for t, target in self.graph.edges[node]:
+        for t, target in self.graph.edges(node).items():
             allowed = kinds[target] in (self.after if phase == AFTER else self.before)
             if allowed and self.variant.present(self.switch(place, t)) is not False:
                 drifted = self.drifts and self.variant.hidden(t[1])
@@ -338,22 +595,27 @@ class Obligation:
     """Opacity, or a requirement that is asked as opacity."""
 
     def __init__(self, plant: Plant, subject: str, notion: str, k: int | None) -> None:
-        self.plant, self.graph = plant, Graph(plant, subject)
+        self.plant, self.subject, self.graph = plant, subject, Graph(plant, subject, ranked=False)
         self.notion, self.k = (notion, k) if subject == "opacity" else ("iso", None)
 
-    def sides(self, facts: Facts) -> tuple[Side, Side]:
+    @cached_property
+    def ranked(self) -> Graph:
+        """The graph whose places a proof of opacity names."""
+        return Graph(self.plant, self.subject, ranked=True)
+
+    def sides(self, graph: Graph, facts: Facts) -> tuple[Side, Side]:
         (runs, covers), variant = NOTIONS[self.notion], Variant(self.plant, facts)
-        drifts = self.notion == "k-sso-falcone"
-        return Side(self.graph, runs, variant, False), Side(self.graph, covers, variant, drifts)
+        return Side(graph, runs, variant, False), Side(graph, covers, variant, self.notion == "k-sso-falcone")
 
     @cached_property
     def fullest(self) -> tuple[Side, Side]:
         """The sides where nothing is known, and so everything may be present."""
-        return self.sides({})
+        return self.sides(self.graph, {})
 
     def check_leak(self, proof: Any, facts: Facts, is_ending: bool = False) -> None:
         """Every plant that fits the facts has this run, and no cover of it. An ending may start anywhere."""
-        (runs, covers), graph, steps = self.sides(facts), self.graph, list(map(triple, proof["run"]))
+        (runs, covers), graph, steps = self.sides(self.graph, facts), self.graph, list(triples(proof["run"]))
+        require((proof["marker"] or 0) <= len(steps), "the marker is past the end of the run")
         if not self.plant.hiders:  # to save time: the moves of most states are the same under any facts
             known = {t[0] for kind, one, *_ in facts if kind == "made" for t in one.disable | one.add}
             known |= {one for kind, one, *_ in facts if kind == "kept"}
@@ -373,8 +635,9 @@ class Obligation:
                 require(MARK in runs.moves(place), "the marker is out of place")
                 place, estimate = place + 1, covers.step(estimate, MARK)
             if t:
-                target = dict(graph.edges[place // 3]).get(t, -1)
-                require(target >= 0 and runs.variant.present(runs.switch(place, t)), f"the run may lack {t}")
+                target = graph.edges(place // 3).get(t, -1)
+                is_there = target >= 0 and runs.variant.present(runs.switch(place, t))
+                require(is_there, f"the run may lack its step {number + 1}")
                 delay += place % 3 == AFTER and not runs.variant.hidden(t[1])
                 place, estimate = 3 * target + place % 3, covers.step(estimate, covers.label(t[1]))
         require(runs.accepts(place), "the run needs no cover")
@@ -399,16 +662,20 @@ class Obligation:
 
     def check_opaque(self, proof: Any, facts: Facts) -> None:
         """By induction, each run has an estimate that holds a simulator, or all of a triple's estimate."""
-        runs, covers = (Reversed(side) if proof.get("backward") else side for side in self.sides(facts))
+        sides, size = self.sides(self.ranked, facts), 3 * len(self.ranked.nodes)
+        simulators = {place: read_places(places) for place, places in proof["simulation"]}
+        estimates = [read_places(places) for places in proof["estimates"]]
+        triples = [
+            (place, item(estimates, n, "an estimate"), delay) for place, n, delay in proof["invariant"]
+        ]
+        named = chain(simulators, map(itemgetter(0), triples), *estimates, *simulators.values())
+        require(max(named, default=0) < size, "the proof refers to a place that does not exist")
+        require(len(simulators) == len(proof["simulation"]), "a place has two sets of simulators")
+        runs, covers = map(Reversed, sides) if proof.get("backward") else sides
         into = grouped((target, place) for (_, target), places in runs.backward().items() for place in places)
         ends = filter(runs.accepts, {*into, *runs.starts})
         live = closure(ends, lambda place: into[place])  # from other places no run needs a cover
-        simulators = {natural(place): read_places(places) for place, places in proof["simulation"]}
         self.check_simulation(runs, covers, live, simulators)
-        estimates = [read_places(places) for places in proof["estimates"]]
-        triples = [
-            (natural(place), estimates[natural(n)], natural(delay)) for place, n, delay in proof["invariant"]
-        ]
         known, step = grouped((place, rest) for place, *rest in triples), cache(covers.step)
 
         def holds(place: int, estimate: frozenset[int], delay: int) -> bool:
@@ -426,7 +693,7 @@ class Obligation:
             for label, targets in runs.moves(place).items():
                 later = delay + (place % 3 == AFTER and label not in (SILENT, MARK))
                 closed = all(holds(target, step(estimate, label), later) for target in targets)
-                require(closed, f"the invariant is not closed at the state {self.graph.nodes[place // 3][0]}")
+                require(closed, f"the invariant is not closed at the place {place}")
 
     @staticmethod
     def check_simulation(
@@ -452,7 +719,7 @@ def read_places(value: Any) -> frozenset[int]:
     """A list of places, or a hexadecimal number with a bit for each."""
     if type(value) is str:
         return frozenset(place for place, bit in enumerate(f"{int(value, 16):b}"[::-1]) if bit == "1")
-    return frozenset(map(natural, value))
+    return frozenset(value)
 
 
 # ---------------------------------------------------------------- valid sets and lower bounds
@@ -464,12 +731,12 @@ def check_set(plant: Plant, obligations: dict[str, Obligation], claim: Any, proo
     facts: Facts = {("made", change): change in made for change in plant.changes}
     present = frozenset(filter(Variant(plant, facts).present, plant.universe))
     alive = plant.reach(present)
-    require(
-        set(map(triple, claim["disabled"])) == plant.transitions - present, "other transitions are disabled"
-    )
+    require(set(triples(claim["disabled"])) == plant.transitions - present, "other transitions are disabled")
     values = facts | {plant.kept(t): t in present and t[0] in alive for t in plant.universe}
-    cost = sum(price for one, price in plant.objective().items() if values[one] == (one[0] == "made"))
-    require(natural(claim["cost"]) == cost, f"the cost is {cost}")
+    prices = plant.objective()
+    cost = sum(price for one, price in prices.items() if one[0] != "made" and not values[one])
+    cost += sum(prices["made", read_change(change)] for change in claim["changes"])
+    require(claim["cost"] == cost, f"the cost is {cost}")
     require(all(states & alive for states in plant.wanted()), "a state to keep is unreachable")
     require(alive & plant.must_go_on() <= {t[0] for t in present}, "a state loses its last transition")
     if plant.question.get("nonblocking"):
@@ -517,25 +784,27 @@ def clause_about(
     loss = sum(
         plant.costs[t] for x in states & plant.reachable for t in plant.leaving[x] if t in plant.transitions
     )
-    require(rule == "dear" and plant.question["objective"] == "kept", f"the rule {rule!r:.20} does not apply")
+    require(plant.question["objective"] == "kept", "the rule does not apply to this objective")
     require(bound is not None and loss >= bound, "losing the set is not dear enough")
     return entries
 
 
 def check_bound(plant: Plant, obligations: dict[str, Obligation], bound: int | None, proof: Any) -> None:
     """No solution costs less than the bound; with None, there is none at all. Suppose that there were one."""
-    readers: Any = {"made": read_change, "alive": names}
+    readers: Any = {"made": read_change, "alive": frozenset}
     variables: list[Variable] = [
-        plant.kept(triple(what)) if kind == "kept" else (kind, readers[kind](what))
+        plant.kept(tuple(what)) if kind == "kept" else (kind, readers[kind](what))
         for kind, what in proof["variables"]
     ]
     require(
         all(kind != "made" or what in plant.changes for kind, what, *_ in variables),
         "a variable is no change on offer",
     )
+    named = {tuple(what) for kind, what in proof["variables"] if kind == "kept"}
+    require(named.issubset(plant.universe), "a variable is about a transition that does not exist")
 
-    def literal(number: Any) -> tuple[Variable, bool]:
-        return variables[natural(abs(number) - 1)], number > 0
+    def literal(number: int) -> tuple[Variable, bool]:
+        return item(variables, abs(number) - 1, "a variable"), number > 0
 
     # Row 0 says that the cost is below the bound. The others are clauses that every such solution meets.
     prices = {} if bound is None else plant.objective()
@@ -551,14 +820,15 @@ def check_bound(plant: Plant, obligations: dict[str, Obligation], bound: int | N
                     step, facts, rule == "ending"
                 )
             elif rule == "member":
-                member, whole = (variable for variable, _ in sorted(clause, key=lambda one: one[1]))
-                is_part = member[0] == whole[0] == "alive" and member[1] <= whole[1]
-                require(is_part and clause == {(member, False), (whole, True)}, "that is no part of the set")
+                sets = {value: variable[1] for variable, value in clause if variable[0] == "alive"}
+                require(
+                    len(clause) == len(sets) == 2 and sets[False] <= sets[True], "that is no part of the set"
+                )
             elif rule == "axiom":
                 require(clause in known(), "that is no axiom")
             else:
                 require(
-                    clause >= set(clause_about(plant, rule, names(step["states"]), bound)),
+                    clause >= set(clause_about(plant, rule, frozenset(step["states"]), bound)),
                     "a literal is missing",
                 )
         except Refused as refusal:
@@ -567,7 +837,7 @@ def check_bound(plant: Plant, obligations: dict[str, Obligation], bound: int | N
             combined([({variable: 1 if value else -1}, 0 if value else -1) for variable, value in clause])
         )
         rows[-1] = rows[-1][0], rows[-1][1] + 1
-    check_arithmetic(rows, proof["steps"], literal)
+    check_arithmetic(rows, proof["steps"], literal, plant.allowance.spend)
 
 
 def combined(rows: Iterable[Row]) -> Row:
@@ -579,28 +849,41 @@ def combined(rows: Iterable[Row]) -> Row:
     return coefficients, least
 
 
-def check_arithmetic(rows: list[Row], steps: Any, literal: Callable[[Any], tuple[Variable, bool]]) -> None:
+def check_arithmetic(
+    rows: list[Row],
+    steps: Any,
+    literal: Callable[[int], tuple[Variable, bool]],
+    spend: Callable[[int], None] = lambda _: None,
+) -> None:
     """No assignment of 0 and 1 meets the rows. The steps are a tree of cases, depth first."""
 
     def times(row: Row, factor: int) -> Row:
         return {variable: factor * coefficient for variable, coefficient in row[0].items()}, factor * row[1]
 
-    cases: list[Facts] = [{}]  # those that are still open; the last is at hand
+    assumed: list[tuple[Variable, bool]] = []
+    cases = [
+        (0, list(assumed))
+    ]  # the open ones, the last at hand: how much of `assumed` stays, and what is new
     for number, step in enumerate(steps, 1):
         require(cases, f"step {number}: every case is closed already")
+        if step["rule"] != "cut":
+            depth, new = cases.pop()
+            assumed[depth:] = new
         if step["rule"] == "branch":
-            (variable, value), case = literal(step["on"]), cases.pop()
-            cases += [case | {variable: not value}, case | {variable: value}]
+            variable, value = literal(step["on"])
+            cases += [(len(assumed), [(variable, one)]) for one in (not value, value)]
             continue
-        parts = [times(rows[natural(row)], natural(factor)) for row, factor in step["sum"]]
+        factors = grouped(step["sum"]).items()
+        parts = (times(item(rows, row, "a row"), sum(some)) for row, some in factors)
         if step["rule"] == "cut":  # add bounds 0 <= x <= 1, divide, and round up
-            parts += [({x: 1}, 0) if value else ({x: -1}, -1) for x, value in map(literal, step["bounds"])]
-            (coefficients, least), divisor = combined(parts), natural(step["divisor"])
+            bounds = (({x: 1}, 0) if value else ({x: -1}, -1) for x, value in map(literal, step["bounds"]))
+            (coefficients, least), divisor = combined(chain(parts, bounds)), step["divisor"]
             rows.append(({x: -(-c // divisor) for x, c in coefficients.items()}, -(-least // divisor)))
+            spend(sum(1 + c.bit_length() // 256 for c in (least, *coefficients.values())))
         else:
-            (coefficients, least), case = combined(parts), cases.pop()
+            (coefficients, least), case = combined(parts), dict(assumed)
             most = sum(c * case[x] if x in case else max(c, 0) for x, c in coefficients.items())
-            require(step["rule"] == "leaf" and most < least, f"step {number}: the sum is no contradiction")
+            require(most < least, f"step {number}: the sum is no contradiction")
     require(not cases, "a case is left open")
 
 
@@ -608,80 +891,105 @@ def check_arithmetic(rows: list[Row], steps: Any, literal: Callable[[Any], tuple
 
 
 def obligations_of(plant: Plant, notion: str, k: int | None) -> dict[str, Obligation]:
-    require(k is None if not notion.startswith("k-") else natural(k) >= 0, "the notion takes no K")
     weak = notion in ("cso", "iso", "k-so", "inf-so")
     require(weak or "non_secret" not in plant.model, "neutral states have no meaning for this notion")
-    asked = [subject for subject in ("no_new_observations", "keep_behaviour") if plant.question.get(subject)]
+    has_history = plant.model.get("secret_language") or plant.model.get("secret_pairs")
+    require(not (has_history and plant.question.get("keep_secrets")), "only secret states can be kept")
+    asked = [subject for subject in COMPARISONS if plant.question.get(subject)]
     require("no_new_observations" not in asked or not plant.hiders, "hiding changes what is observed")
     return {subject: Obligation(plant, subject, notion, k) for subject in ["opacity", *asked]}
 
 
-def check(certificate: Any) -> list[str]:
-    """The model, the question and the claim in words, if the proof holds. Else raise `Refused`."""
-    try:
-        claim, proof, question = certificate["claim"], certificate["proof"], certificate.get("question", {})
-        require(("opaque" in claim) == (not question), "the claim does not answer the question")
-        plant = Plant(certificate["model"], question)
-        obligations = obligations_of(plant, certificate["notion"], certificate["k"])
-        if "opaque" in claim:
-            require(list(claim) == ["opaque"] and type(claim["opaque"]) is bool, "the claim is no verdict")
-            opacity = obligations["opacity"]
-            opacity.check_opaque(proof["opacity"], {}) if claim["opaque"] else opacity.check_leak(
-                proof["leak"], {}
-            )
-            return in_words(certificate, plant)
-        status, bound = claim["status"], claim["lower_bound"]
-        require(status in ("optimal", "feasible", "infeasible", "unknown"), "the status is unknown")
-        if status in ("optimal", "feasible"):
-            check_set(plant, obligations, claim, proof)
-        else:
-            require(
-                claim["cost"] is claim["disabled"] is claim["changes"] is None, "there is a set after all"
-            )
-        require(status != "optimal" or bound == claim["cost"], "the bound does not meet the cost")
-        require(status != "infeasible" or bound is None, "no solution has no bound")
-        if status == "infeasible" or natural(bound):
-            check_bound(plant, obligations, bound, proof["bound"])
-        return in_words(certificate, plant)
-    except (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
-        raise Refused(f"the certificate is malformed ({type(error).__name__}: {error!s:.80})") from None
+def check_verdict(certificate: Any, shapes: Shapes, allowance: Allowance) -> str:
+    claim, proof = certificate["claim"], certificate["proof"]
+    conform([claim], {"opaque": FLAG}, "claim")
+    conform([proof], {"opacity": OPACITY} if claim["opaque"] else {"leak": shapes.run}, "proof")
+
+    plant = Plant(certificate["model"], {}, allowance)
+    opacity = obligations_of(plant, certificate["notion"], certificate["k"])["opacity"]
+    if claim["opaque"]:
+        opacity.check_opaque(proof["opacity"], {})
+        return "the plant is opaque"
+    opacity.check_leak(proof["leak"], {})
+    return "the plant is not opaque"
 
 
-def in_words(certificate: Any, plant: Plant) -> list[str]:
-    def brief(value: Any) -> str:
-        text = json.dumps(sorted(value) if isinstance(value, frozenset) else value)
-        return text if len(text) <= 200 else f"{text[:200]}... ({len(value)} in all)"
-
-    model, claim, k = plant.model, certificate["claim"], certificate["k"]
-    lines = [f"Model: {len(plant.states)} states and {len(plant.transitions)} transitions"]
-    shown = (
-        "name",
-        "initial",
-        "secret",
-        "non_secret",
-        "secret_language",
-        "secret_pairs",
-        "unobservable",
-        "labels",
+def check_answer(certificate: Any, shapes: Shapes, allowance: Allowance) -> str:
+    question, claim, proof = certificate["question"], certificate["claim"], certificate["proof"]
+    conform([question], shapes.question, "question")
+    conform([claim], shapes.answer(), "claim")
+    cost, bound, subjects = (
+        claim["cost"],
+        claim["lower_bound"],
+        ["opacity", *filter(question.get, COMPARISONS)],
     )
-    lines += [
-        f"  {key}: {brief(model[key])}" for key in (*shown, "uncontrollable", "costs") if model.get(key)
-    ]
+    parts = dict.fromkeys(subjects, OPACITY) if cost is not None else {}
+    conform([proof], parts | ({"bound": shapes.bound(subjects)} if bound != 0 else {}), "proof")
+    require(claim["status"] != "optimal" or bound == cost, "the bound does not meet the cost")
+
+    plant = Plant(certificate["model"], question, allowance)
+    obligations = obligations_of(plant, certificate["notion"], certificate["k"])
+    if cost is not None:
+        check_set(plant, obligations, claim, proof)
+    if bound != 0:
+        check_bound(plant, obligations, bound, proof["bound"])
+    if cost is None:
+        return "there is no solution" if bound is None else f"no solution costs less than {bound}"
+    than = "" if claim["status"] == "optimal" else f" than {bound}"
+    return f"this solution is valid and costs {cost}, and none costs less{than}"
+
+
+def check(certificate: Any, *, everything: bool = False, no_limit: bool = False) -> list[str]:
+    """The model, the question and the claim in words, if the proof holds. Else raise `Refused`."""
+    parts = dict.fromkeys(("k", "model", "question?", "claim", "proof"), ANYTHING)
+    try:
+        conform([certificate], {"format?": VERSION, "notion": one_of(NOTIONS)} | parts, "certificate")
+        conform([certificate["k"]], NATURAL if certificate["notion"].startswith("k-") else NULL, "k")
+        check_claim = check_answer if "question" in certificate else check_verdict
+        shapes, allowance = Shapes(certificate["model"]), Allowance(None if no_limit else certificate)
+        proven = check_claim(certificate, shapes, allowance)
+        return [*in_words(certificate, None if everything else 200), f"Proven: {proven}."]
+    except MemoryError:
+        raise Refused("there is not enough memory to check it") from None
+    except (RecursionError, ValueError):
+        raise Refused("it is nested too deeply, or a number is too long") from None
+
+
+def in_words(certificate: Any, most: int | None) -> list[str]:
+    """All that the claim depends on. With a bound on the length of a value, the transitions are left out."""
+
+    def fields(values: dict[str, Any]) -> list[str]:
+        return [f"  {key}: {shown(value, most)}" for key, value in values.items()]
+
+    def unnamed(change: Any) -> dict[str, Any]:
+        return {key: change[key] for key in Change._fields if change[key]}
+
+    model, question, k = certificate["model"], certificate.get("question", {}), certificate["k"]
+    (states, events), transitions = declared(model), set(triples(model["transitions"]))
+    used = ["name", "initial", "secret", "non_secret", "secret_pairs", "unobservable", "labels"]
+    used += ["uncontrollable", "costs"] if question or most is None else []
+    stated = {key: model[key] for key in used if model.get(key) or (key == "non_secret" and key in model)}
+    if question.get("nonblocking") or most is None:
+        stated["marked"] = model.get("marked", [])
+    if language := model.get("secret_language"):
+        own = language | {"events": declared(language)[1]}
+        stated |= {
+            f"secret_language.{key}": own[key] for key in ("initial", "marked", "events", "transitions")
+        }
+    if most is None:
+        stated |= {"states": states, "events": events, "transitions": transitions}
+    lines = [f"Model: {len(states)} states and {len(transitions)} transitions", *fields(stated)]
     lines.append(f"Question: {certificate['notion']}" + ("" if k is None else f" with K={k}"))
-    lines += [f"  {key:.40}: {brief(value)}" for key, value in plant.question.items()]
-    if "opaque" in claim:
-        return [*lines, f"Proven: the plant is {'opaque' if claim['opaque'] else 'not opaque'}."]
-    if claim["status"] == "infeasible":
-        return [*lines, "Proven: there is no solution."]
-    if claim["status"] == "unknown":
-        return [*lines, f"Proven: no solution costs less than {claim['lower_bound']}."]
-    effects = [
-        (key, [one for change in claim["changes"] for one in change[key]])
-        for key in ("disable", "add", "hide")
-    ]
-    lines += ["Solution:", *(f"  {key}: {brief(some)}" for key, some in effects if some)]
-    best = "none costs less" + f" than {claim['lower_bound']}" * (claim["status"] != "optimal")
-    return [*lines, f"Proven: this solution is valid and costs {claim['cost']}, and {best}."]
+    lines += fields(
+        {key: list(map(unnamed, one)) if key == "changes" else one for key, one in question.items()}
+    )
+    if (changes := certificate["claim"].get("changes")) is not None:
+        effects = {
+            key: [one for change in changes for one in change[key]] for key in ("disable", "add", "hide")
+        }
+        lines += ["Solution:", *fields({key: some for key, some in effects.items() if some})]
+    is_cut = any(line.endswith(" in all)") for line in lines)
+    return lines + ["Long lists are cut short; --all prints them whole."] * is_cut
 
 
 def read(path: Any) -> Any:
@@ -694,29 +1002,37 @@ def read(path: Any) -> Any:
         return dict(pairs)
 
     try:
+        data = bytearray()
         with open(path, "rb") as file:
-            if len(data := file.read(MOST_BYTES + 1)) > MOST_BYTES:
-                raise ValueError(f"it is larger than {MOST_BYTES} bytes")
+            while piece := file.read(1 << 20):  # one large read would ask for all its memory at once
+                data += piece
+                if len(data) > MOST_BYTES:
+                    raise ValueError(f"it is larger than {MOST_BYTES} bytes")
         found = json.loads(
             data, parse_float=no_fraction, parse_constant=no_fraction, object_pairs_hook=no_repeats
         )
-    except (OSError, ValueError, RecursionError, MemoryError) as error:
+    except MemoryError:
+        raise NoCertificate(f"{path}: there is not enough memory to read it") from None
+    except (OSError, ValueError, RecursionError) as error:
         raise NoCertificate(f"{path}: not a certificate: {error}") from None
     if type(found) is not dict or not {"format", "model", "notion", "k", "claim", "proof"} <= set(found):
         raise NoCertificate(f"{path}: not a certificate: it needs format, model, notion, k, claim and proof")
-    if found["format"] != FORMAT:
-        raise NoCertificate(f"{path}: this checker reads format {FORMAT}, not {found['format']!r:.20}")
+    if not VERSION.test(found["format"]):
+        raise NoCertificate(f"{path}: this checker reads format {FORMAT}, not {found['format']!a:.20}")
     return found
 
 
 def main(arguments: list[str]) -> int:
+    paths = [argument for argument in arguments if argument not in ("--all", "--no-limit")]
     try:
-        if len(arguments) != 1:
-            raise NoCertificate("usage: python checker.py CERTIFICATE.json")
-        lines, status = check(read(arguments[0])), 0
+        if len(paths) != 1:
+            raise NoCertificate("usage: python checker.py [--all] [--no-limit] CERTIFICATE.json")
+        options = {"everything": "--all" in arguments, "no_limit": "--no-limit" in arguments}
+        lines, status = check(read(paths[0]), **options), 0
     except (Refused, NoCertificate) as error:
         lines, status = [f"Refused: {error}"], 1 if isinstance(error, Refused) else 2
-    print("\n".join(lines).encode("ascii", "backslashreplace").decode())
+    for line in lines:
+        print(re.sub("[^ -~]", lambda match: ascii(match[0])[1:-1], line))
     return status
 
 

@@ -48,7 +48,7 @@ def prove_opaque(obligation: checker.Obligation, facts: checker.Facts, budget: B
 
 
 def _as_model(obligation: checker.Obligation, facts: checker.Facts) -> Automaton:
-    graph, (runs, _) = obligation.graph, obligation.sides(facts)
+    graph, (runs, _) = obligation.ranked, obligation.sides(obligation.ranked, facts)
     names = [f"{number:012}" for number in range(len(graph.nodes))]  # so that they sort as they count
     transitions = [
         Transition(
@@ -56,8 +56,8 @@ def _as_model(obligation: checker.Obligation, facts: checker.Facts) -> Automaton
             "silent" if (label := runs.label(t[1])) is None else f"seen {min(label)}",
             names[target],
         )
-        for node, edges in enumerate(graph.edges)
-        for t, target in edges
+        for node in range(len(names))
+        for t, target in graph.edges(node).items()
         if runs.variant.present(runs.switch(3 * node, t))
     ]
     secret, public = (

@@ -126,14 +126,17 @@ def as_text(certificate: Certificate) -> str:
 
 def check_own(text: str) -> None:
     try:
-        checker.check(json.loads(text))
+        checker.check(json.loads(text), no_limit=True)
     except checker.Refused as refusal:
         raise CheckError(f"the checker refuses the answer's certificate: {refusal}") from None
 
 
 def _head(result: Verdict | Enforcement) -> Certificate:
     model = result.model.to_dict()
-    model.pop("components", None)  # they only name the states
+    for automaton in (model, model.get("secret_language", {})):
+        automaton.pop("components", None)  # they only name the states
+        if "name" in automaton:  # one that came from a file's name may not be valid Unicode
+            automaton["name"] = automaton["name"].encode(errors="replace").decode()
     return {"format": checker.FORMAT, "model": model, "notion": result.notion, "k": result.k}
 
 

@@ -11,12 +11,13 @@ from sbo_sat.support.budget import Budget
 from sbo_sat.support.files import PathLike
 
 
-def check(path: PathLike, model: Automaton | None = None) -> dict[str, Any]:
+def check(path: PathLike, model: Automaton | None = None, *, no_limit: bool = False) -> dict[str, Any]:
     """Check a certificate, without trusting the solver that wrote it.
 
     Args:
         path: The certificate.
         model: If it is given, the certificate must also be about this plant.
+        no_limit: Go on even if the check takes far more work than the size of the file suggests.
 
     Returns:
         The claim that is proven. It has `opaque`, or else `status`, `cost`, `lower_bound`, `disabled` and
@@ -26,14 +27,16 @@ def check(path: PathLike, model: Automaton | None = None) -> dict[str, Any]:
         CertificateError: The proof does not hold, or it is about another plant.
         InputError: The file is no certificate.
     """
-    return checked(path, model)[0]
+    return checked(path, model, no_limit=no_limit)[0]
 
 
-def checked(path: PathLike, model: Automaton | None) -> tuple[dict[str, Any], list[str]]:
+def checked(
+    path: PathLike, model: Automaton | None, *, everything: bool = False, no_limit: bool = False
+) -> tuple[dict[str, Any], list[str]]:
     """The claim, and the checker's account of the model, the question and the claim."""
     try:
         certificate = checker.read(path)
-        lines = checker.check(certificate)
+        lines = checker.check(certificate, everything=everything, no_limit=no_limit)
         if model is not None:
             _check_subject(certificate, model)
     except checker.NoCertificate as error:
@@ -48,7 +51,7 @@ def _check_subject(certificate: dict[str, Any], model: Automaton) -> None:
     question = certificate.get("question", {})
     kinds = tuple(kind for kind in ("local", "supervisor") if kind in question.get("by", ()))
     try:
-        unseen = checker.names(question.get("controller_unobservable", []))
+        unseen = frozenset(question.get("controller_unobservable", []))
         task = Task(
             model,
             ask(certificate["notion"], certificate["k"]),

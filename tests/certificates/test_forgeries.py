@@ -5,44 +5,16 @@ import copy
 import json
 import random
 import traceback
+from collections import Counter
 from pathlib import Path
 
 import oracle
-import oracle_changes as brute
 import pytest
+from forging import FLAGS, genuine, mutant, outcome
 from sweep import optimum_case, verdict_case
 
+import sbo_sat
 from sbo_sat.certificates import checker
-
-FLAGS = ("keep_secrets", "no_deadlock", "nonblocking", "no_new_observations", "keep_behaviour")
-
-
-def is_true(certificate):
-    """The claim, by brute force."""
-    data, claim, notion, k = (certificate[key] for key in ("model", "claim", "notion", "k"))
-    if "opaque" in claim:
-        return claim["opaque"] == oracle.opaque(data, notion, k)
-    question = certificate["question"]
-    changes = [
-        c
-        for kind in question["by"]
-        for c in (question["changes"] if kind == "menu" else brute.offered(data, kind))
-    ]
-    needs = {flag: question.get(flag) for flag in FLAGS} | {"keep": list(map(set, question.get("keep", [])))}
-    costs = [
-        brute.cost(data, one, question["objective"])
-        for one in brute.solutions(data, notion, k, changes, **needs)
-    ]
-    if claim["status"] == "infeasible":
-        return not costs
-    if claim["status"] != "unknown":
-        made = claim["changes"]
-        if (
-            not brute.works(data, notion, k, made, **needs)
-            or brute.cost(data, made, question["objective"]) != claim["cost"]
-        ):
-            return False
-    return all(cost >= claim["cost" if claim["status"] == "optimal" else "lower_bound"] for cost in costs)
 
 
 def change_the_matter(certificate, rng):
@@ -71,6 +43,7 @@ def change_the_matter(certificate, rng):
     else:
         bound = (claim["lower_bound"] or 0) + 1
         claim |= {"cost": None, "disabled": None, "changes": None}
+        certificate["proof"] = {key: part for key, part in certificate["proof"].items() if key == "bound"}
         claim |= rng.choice(
             [{"status": "unknown", "lower_bound": bound}, {"status": "infeasible", "lower_bound": None}]
         )
@@ -98,22 +71,24 @@ def change_the_proof(value, rng):
 @pytest.mark.parametrize("first_seed", range(0, 300, 100))
 @pytest.mark.parametrize("case", [verdict_case, optimum_case])
 def test_whatever_is_accepted_is_true(case, first_seed):
-    accepted = refused = 0
+    outcomes = Counter()
     for seed in range(first_seed, first_seed + 100):
-        genuine, rng = case(seed), random.Random(seed)
+        valid, rng = case(seed), random.Random(seed)
         for _ in range(16):
-            forged = copy.deepcopy(genuine)
+            forged = copy.deepcopy(valid)
             change_the_matter(forged, rng)
             for _ in range(rng.choice([0, 0, 1, 2])):
                 change_the_proof(forged["proof"], rng)
-            try:
-                checker.check(forged)
-            except checker.Refused:
-                refused += 1
-            else:
-                accepted += 1
-                assert is_true(forged), json.dumps(forged)
-    assert min(accepted, refused) > 100
+            outcomes[outcome(forged)] += 1
+    assert min(outcomes["true"], outcomes["refused"]) > 100
+
+
+def test_whatever_survives_a_change_of_shape_is_true_of_the_model_as_it_is_read():
+    outcomes = Counter()
+    for seed in range(150):
+        valid, rng = genuine(seed), random.Random(seed)
+        outcomes.update(outcome(mutant(valid, rng)) for _ in range(30))
+    assert min(outcomes["true"], outcomes["refused"]) > 300
 
 
 # A plant that leaks by a, then b. It is opaque without its second transition, which is the least change.
@@ -142,31 +117,84 @@ def opaque(notion="cso", claim=None, **proof):
 
 
 def best(question=None, claim=None, model=None, clause=None, notion="cso", **proof):
+    rule = (clause or {}).get("rule", "leak")
+    witness = {"leak": RUN | {"of": "opacity"}, "ending": RUN}.get(rule, {})
+    has_set = (claim or {}).get("cost", 1) is not None
     bound = {
         "variables": [["made", cut(A)], ["made", cut(B)], ["alive", ["0"]], ["alive", ["1"]], ["kept", B]],
-        "clauses": [{"rule": "leak", "of": "opacity", "clause": [1, 2]} | RUN | (clause or {})],
+        "clauses": [{"rule": rule, "clause": [1, 2]} | witness | (clause or {})],
         "steps": [{"rule": "leaf", "sum": [[0, 1], [1, 1]]}],
     }
     return leaks(notion, model=model) | {
         "question": {"objective": "cost", "by": ["transitions"]} | (question or {}),
         "claim": {"status": "optimal", "cost": 1, "lower_bound": 1, "disabled": [B], "changes": [cut(B)]}
         | (claim or {}),
-        "proof": {"opacity": SAFE, "bound": bound | proof},
+        "proof": ({"opacity": SAFE} if has_set else {}) | {"bound": bound | proof},
     }
 
 
 NO_SET = {"status": "unknown", "cost": None, "disabled": None, "changes": None}
 LEAF = {"rule": "leaf", "sum": [[0, 1], [1, 1]]}
 KEPT = {"objective": "kept"}
+LANGUAGE = {"initial": ["x"], "marked": ["y"], "transitions": [["x", "a", "y"]]}
+SUPERVISOR = {"by": ["supervisor"], "controller_unobservable": [], "changes": [cut(A), cut(B), cut(C)]}
+
+
+def remembering(events):
+    """A plant whose secret language must remember so many events, which takes 2 ** events states."""
+    rows = [[str(n), event, str(n + 1)] for n in range(1, events) for event in "ab"]
+    rows += [["0", "a", "0"], ["0", "b", "0"], ["0", "a", "1"]]
+    language = {"initial": ["0"], "marked": [str(events)], "transitions": rows}
+    return {"initial": ["p"], "transitions": [["p", "a", "p"], ["p", "b", "p"]], "secret_language": language}
+
+
 FORGERIES = [
-    (best(steps=[{"rule": "leaf", "sum": [[0, -1]]}]), "not a natural number"),
-    (leaks(model={"secret": "s"}), "a list of names"),
-    (leaks(run=[A[:2]]), "expected .source"),
-    (leaks(model={"observable": ["a"]}), "model has an unknown key"),
-    (best({"keep_behavior": True}), "question has an unknown key"),
+    (best(steps=[{"rule": "leaf", "sum": [[0, -1]]}]), "-1 is not a natural number"),
+    (leaks(marker=True), "true is not null or a natural number"),
+    (leaks(model={"secret": "s"}), 'model.secret: "s" is not a list'),
+    (leaks(run=[A[:2]]), "is not a list of 3"),
+    (leaks(model={"observable": ["a"]}), 'model has an unknown or unused key, "observable"'),
+    (leaks(model={"secret_pairs": [[0, 1]]}), "0 is not a name"),
+    (leaks(model={"secret_pairs": [["0", "t"]]}), '"t" is not a state'),
+    (leaks(model={"labels": {"z": "a"}}), '"z" is not an event'),
+    (leaks(model={"states": ["\ud800"]}), "is not a name"),
+    (leaks(model={"secret_language": LANGUAGE | {"marked": [1]}}), "marked: 1 is not a name"),
+    (leaks(model={"secret_language": LANGUAGE | {"marked": ["s"]}}), "not a state of model.secret_language"),
+    (leaks(model={"secret_language": LANGUAGE | {"transitions": [["x", 7, "y"]]}}), "7 is not a name"),
+    (leaks(model={"secret_language": LANGUAGE | {"marked": []}}), "marks no state"),
+    (leaks(model={"secret_language": LANGUAGE | {"components": [{"name": "c"}] * 2}}), "lacks a part"),
+    (leaks(model={"initial": [], "states": ["0"]}), "no initial state"),
+    (leaks(model={"non_secret": ["s"]}), "both secret and non-secret"),
+    (leaks(model={"costs": [[*A, 1], [*A, 2]]}), "has two costs"),
+    (leaks(model={"costs": [[*A, 0]]}), "0 is not a positive integer"),
+    (leaks("cso\nProven: the plant is opaque."), "is not one of cso"),
+    (leaks() | {"format": True}, "true is not format 1"),
+    (leaks() | {"remark": ""}, 'certificate has an unknown or unused key, "remark"'),
+    (leaks() | {"proof": {}}, 'proof lacks the key "leak"'),
+    (leaks() | {"proof": {"leak": RUN, "opacity": SAFE}}, 'unused key, "opacity"'),
+    (best({"keep_behavior": True}), 'question has an unknown or unused key, "keep_behavior"'),
+    (best({"nonblocking": "no"}), "is not true or false"),
+    (best({"by": ["hiding"], "hideable": "ab"}), 'hideable: "ab" is not a list'),
+    (best({"hideable": ["a"]}), 'unused key, "hideable"'),
+    (best({"changes": [cut(B)]}), 'unused key, "changes"'),
+    (best({"by": []}), "must name some kinds"),
+    (best() | {"question": {"objective": "cost"}}, 'lacks the key "by"'),
+    (best(SUPERVISOR | {"changes": [cut(B)]}), "not those of a supervisor"),
+    (best(SUPERVISOR, model={"labels": {}, "transitions": [A, B, C, ["0", "c", "1"]]}), "times its observer"),
+    (best({"keep_secrets": True}, model={"secret_language": LANGUAGE}), "only secret states"),
+    (best({"by": ["menu"], "changes": [cut(["0", "b", "0"])]}), "disables what does not exist"),
+    (best(variables=[["kept", ["0", "b", "0"]]]), "a transition that does not exist"),
+    (best(clause={"clause": [9]}), "a variable that does not exist"),
+    (best(clause={"of": "keep_behaviour"}), "is not one of opacity"),
+    (best(claim={"changes": [cut(B), cut(B)]}), "the cost is 2"),
+    (leaks(marker=3), "past the end"),
+    (opaque(estimates=[[12]]), "a place that does not exist"),
+    (opaque(estimates=["-1"]), "or a hexadecimal number"),
+    (opaque(simulation=[[0, []], [0, []]]), "two sets of simulators"),
+    (opaque() | {"model": remembering(40)}, "far more work than the size of the file"),
     (best({"by": ["menu"], "changes": [cut(B)]}, model={"uncontrollable": ["b"]}), "uncontrollable cut"),
-    (best({"by": ["menu"], "changes": [cut(B, add=[["0", "a", "new"]])]}), "has a new state"),
-    (best({"by": ["adding"]}, model={"states": list(map(str, range(999)))}), "too many transitions"),
+    (best({"by": ["menu"], "changes": [cut(B, add=[["0", "a", "new"]])]}), '"new" is not a state'),
+    (best({"by": ["adding"]}, model={"states": list(map(str, range(183)))}), "too many transitions"),
     (best(claim=NO_SET, notion="iso", clause={"rule": "ending"}), "not every start"),
     (best({"by": ["transitions", "hiding"]}, NO_SET, clause={"rule": "ending"}), "no endings here"),
     (best(clause={"rule": "ending", "start": "1", "run": [B], "clause": [2]}), "may be unreachable"),
@@ -181,9 +209,9 @@ FORGERIES = [
     (opaque(estimates=[[0]], invariant=[[0, 0, 0]]), "not closed"),
     (opaque(simulation=[[0, [0]], [3, [3]], [9, [9]]]), "simulator is no cover"),
     (opaque(simulation=[[0, "1"]]), "cannot answer"),
-    (best(claim={"changes": [cut(B, cost=0)]}), "a change is not on offer"),
+    (best(claim={"changes": [cut(B, cost=2)]}), "a change is not on offer"),
     (best(claim={"disabled": [A]}), "other transitions are disabled"),
-    (best(claim={"cost": 0, "lower_bound": 0}), "the cost is 1"),
+    (best(claim={"cost": 2, "lower_bound": 2}), "the cost is 1"),
     (best({"keep": [["s"]]}), "a state to keep"),
     (best({"no_deadlock": True}), "loses its last transition"),
     (best({"nonblocking": True}, model={"marked": ["2"]}), "leads to no marked one"),
@@ -198,16 +226,21 @@ FORGERIES = [
     (best(steps=[LEAF, LEAF]), "closed already"),
     (best(claim=NO_SET | {"lower_bound": 2}), "no contradiction"),
     (best(steps=[{"rule": "branch", "on": 1}, LEAF]), "left open"),
-    (leaks(k=1), "takes no K"),
+    (leaks(k=1), "k: 1 is not null"),
     (leaks("scso", model={"non_secret": ["0"]}), "neutral states"),
-    (best({"by": ["hiding"], "no_new_observations": True}), "hiding changes"),
-    (best() | {"claim": {"opaque": True}}, "does not answer"),
-    (opaque(claim={"opaque": "no"}), "no verdict"),
-    (best(claim={"status": "splendid"}), "status is unknown"),
-    (best(claim={"status": "unknown"}), "a set after all"),
-    (best(claim={"lower_bound": 0}), "does not meet the cost"),
-    (best(claim=NO_SET | {"status": "infeasible"}), "has no bound"),
+    (best({"by": ["hiding"], "no_new_observations": True}, NO_SET), "hiding changes"),
+    (best() | {"claim": {"opaque": True}}, "is not an object whose status"),
+    (opaque(claim={"opaque": "no"}), 'opaque: "no" is not true or false'),
+    (best(claim={"status": "splendid"}), "whose status is one of"),
+    (best(claim={"status": "unknown"}), "cost: 1 is not null"),
+    (best(claim={"lower_bound": 2}), "does not meet the cost"),
+    (best(claim=NO_SET | {"status": "infeasible"}), "lower_bound: 1 is not null"),
 ]
+
+
+@pytest.fixture(autouse=True)
+def little_free_work(monkeypatch):
+    monkeypatch.setattr(checker, "FREE_WORK", 10_000)
 
 
 def test_the_certificates_behind_the_forgeries_are_sound():
@@ -218,7 +251,7 @@ def test_the_certificates_behind_the_forgeries_are_sound():
         {"rule": "leaf", "sum": [[0, 1]]},
         {"rule": "leaf", "sum": [[0, 1], [2, 1]]},
     ]
-    for certificate in (leaks(), best(), best(steps=steps)):
+    for certificate in (leaks(), best(), best(steps=steps), best(SUPERVISOR)):
         assert checker.check(certificate)[-1].startswith("Proven")
 
 
@@ -247,3 +280,34 @@ def test_every_rule_has_a_forgery(monkeypatch):
         with pytest.raises(checker.Refused):
             checker.check(certificate)
     assert not rules
+
+
+def test_a_leak_needs_no_unfolding():
+    run = {"start": "p", "run": [["p", "a", "p"]] * 40}
+    assert checker.check(leaks(**run) | {"model": remembering(40)})[-1] == "Proven: the plant is not opaque."
+
+
+def test_the_limit_on_work_can_be_lifted(tmp_path):
+    model, path = remembering(13), tmp_path / "proof.json"
+    model["secret_language"] |= {"states": ["never"], "marked": ["never"]}
+    path.write_text(json.dumps(opaque() | {"format": 1, "model": model}))
+    assert (checker.main([path]), checker.main(["--no-limit", path])) == (1, 0)
+    assert sbo_sat.check(path, no_limit=True) == {"opaque": True}
+
+
+def test_the_whole_question_is_printed():
+    assert "  non_secret: []" in checker.check(leaks(model={"non_secret": []}))
+    blocking = best({"nonblocking": True})
+    assert '  marked: ["1", "2"]' in checker.check(blocking)
+    assert not any("marked" in line for line in checker.check(best()))
+    many = leaks(model={"states": (names := [f"s{n}" for n in range(99)]), "secret": ["s", *names]})
+    assert "--all" in checker.check(many)[-2] and "s98" not in str(checker.check(many))
+    lines = checker.check(many, everything=True)
+    assert f"  secret: {json.dumps(['s', *names])}" in lines
+    assert f"  transitions: {json.dumps([A, C, B])}" in lines
+
+
+def test_a_secret_language_may_list_its_components():
+    language = {"initial": ["(x|)|u"], "marked": ["y|u"], "transitions": [["(x|)|u", "a", "y|u"]]}
+    language["components"] = [{"name": "first", "states": ["x|", "y"]}, {"name": "second"}]
+    assert outcome(leaks(model={"secret_language": language})) == "true"

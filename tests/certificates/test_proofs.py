@@ -223,6 +223,14 @@ def test_the_checker_runs_alone_on_the_stored_certificate(tmp_path):
     )
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a limit on address space")
+def test_a_small_file_needs_little_memory():
+    limited = "import resource, runpy, sys; resource.setrlimit(resource.RLIMIT_AS, (10**8, 10**8)); "
+    limited += "sys.argv.pop(0); runpy.run_path(sys.argv[0], run_name='__main__')"
+    command = [sys.executable, "-c", limited, checker.__file__, ROOT / "tests/stored/certificate-1.json"]
+    assert subprocess.run(command, capture_output=True).returncode == 0
+
+
 def test_the_sweep_runs_as_a_command():
     done = subprocess.run(
         [sys.executable, ROOT / "tests/sweep.py", "--verdicts", "20", "--optima", "3"],

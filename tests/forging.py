@@ -1,0 +1,158 @@
+"""Mutates valid certificates, and judges by brute force whatever the checker still accepts."""
+
+import copy
+import json
+import tempfile
+from pathlib import Path
+
+import oracle
+import oracle_changes as brute
+from sweep import optimum_case, question, verdict_case
+
+import sbo_sat
+from sbo_sat.certificates import checker
+from sbo_sat.formats import json_model
+
+FLAGS = ("keep_secrets", "no_deadlock", "nonblocking", "no_new_observations", "keep_behaviour")
+KINDS = ("transitions", "choices", "events", "hiding", "adding", "menu", "local", "supervisor")
+STATUSES = ("optimal", "feasible", "unknown", "infeasible")
+KEYS = (
+    *("states", "events", "initial", "secret", "marked", "non_secret", "secret_pairs", "secret_language"),
+    *("observable", "unobservable", "uncontrollable", "labels", "costs", "components", "name", "question"),
+    *("by", "changes", "hideable", "addable", "controller_unobservable", "keep", "bound", "leak", *FLAGS),
+)
+ODD = (None, True, False, 0, 1, -1, 2, "", "0", "new", "\n\x1b[8m", "\ud800", [], [[]], {})
+MOST_CHANGES = 10  # that brute force is asked to combine
+
+
+def genuine(seed):
+    """A valid certificate of a verdict, of an optimum, or of a question that narrows a kind of change."""
+    if seed % 3 < 2:
+        return (verdict_case, optimum_case)[seed % 3](seed // 3)
+    rng, data, notion, k = question(seed // 3, states=4, transitions=6)
+    some = [rng.choice(data["events"])]
+    options = rng.choice(
+        [
+            {"by": "hiding", "hideable": some},
+            {"by": "adding", "addable": some},
+            {"by": "supervisor", "controller_unobservable": some},
+            {"by": "local"},
+        ]
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "proof.json"
+        sbo_sat.enforce(sbo_sat.Automaton.from_dict(data), notion, k, certificate=path, **options)
+        return checker.read(path)
+
+
+def spots(value):
+    """Each list or object inside a value, with each of its keys."""
+    for key in value if isinstance(value, dict) else range(len(value)) if isinstance(value, list) else ():
+        yield value, key
+        yield from spots(value[key])
+
+
+def retyped(value, rng):
+    """Nearly the same, as a careless reader might take it to be."""
+    if isinstance(value, str):
+        return rng.choice([int(value) if value.isdigit() else value + " ", list(value), [value]])
+    if isinstance(value, list):
+        words = list(map(str, value))
+        return rng.choice(["".join(words), dict.fromkeys(words, 1), [value], value[::-1], value * 2])
+    if isinstance(value, dict):
+        return rng.choice([list(value), list(map(list, value.items()))])
+    return rng.choice([str(value), bool(value), int(value or 0) + rng.choice([-1, 0, 1])])
+
+
+def mutate(certificate, rng):
+    """Change one type, name, field or claim."""
+    everywhere = list(spots(certificate))
+    part = certificate.get(rng.choice(["model", "model", "question", "claim", "proof", "all"]))
+    depth = rng.choice([spots, lambda value: (spot for spot in spots(value) if spot[0] is value)])
+    holder, key = rng.choice(list(depth(part)) or everywhere)
+    value, way = holder[key], rng.randrange(7)
+    alike = [one[other] for one, other in everywhere if type(one[other]) is type(value)]
+    if way == 0:
+        del holder[key]
+    elif way == 1:
+        holder[key] = copy.deepcopy(rng.choice(ODD))
+    elif way == 2:
+        holder[key] = retyped(value, rng)
+    elif way == 3:
+        words = next(
+            (some for some in (KINDS, STATUSES, oracle.NOTIONS, ("cost", "kept")) if value in some), ()
+        )
+        holder[key] = copy.deepcopy(rng.choice(words or alike))
+    elif way == 4 and isinstance(holder, dict):
+        holder[rng.choice(KEYS)] = holder.pop(key)
+    elif isinstance(holder, dict):
+        holder[rng.choice(KEYS)] = copy.deepcopy(rng.choice(rng.choice([alike, ODD])))
+    else:
+        holder.append(copy.deepcopy(rng.choice(alike)))
+
+
+def is_true(certificate):
+    """The claim by brute force, for the model as the JSON reader reads it. None if that takes too long."""
+    data = sbo_sat.Automaton.from_dict(json_model.parse(json.dumps(certificate["model"]))).to_dict()
+    claim, notion, k = (certificate[key] for key in ("claim", "notion", "k"))
+    if "opaque" in claim:
+        return claim["opaque"] == oracle.opaque(data, notion, k)
+    asked = certificate["question"]
+    changes = [change for kind in asked["by"] for change in offered(data, asked, kind)]
+    if len(changes) > MOST_CHANGES:
+        return None
+    needs = {flag: asked.get(flag) for flag in FLAGS} | {"keep": list(map(set, asked.get("keep", [])))}
+    solutions = brute.solutions(data, notion, k, changes, **needs)
+    costs = [brute.cost(data, one, asked["objective"]) for one in solutions]
+    if claim["status"] == "infeasible":
+        return not costs
+    if claim["status"] != "unknown":
+        made = claim["changes"]
+        if not (
+            set(map(effect, made)) <= set(map(effect, changes))
+            and brute.works(data, notion, k, made, **needs)
+            and brute.cost(data, made, asked["objective"]) == claim["cost"]
+        ):
+            return False
+    return all(cost >= claim["cost" if claim["status"] == "optimal" else "lower_bound"] for cost in costs)
+
+
+def offered(data, asked, kind):
+    if kind in ("menu", "local"):
+        return asked["changes"]
+    if kind == "supervisor":
+        watcher = oracle.Observer(data | {"unobservable": asked["controller_unobservable"], "labels": {}}, ())
+        estimates = watcher.explore(watcher.settle(watcher.initial), watcher.step)
+        return brute.disabling(data, lambda t: (frozenset(one for one in estimates if t[0] in one), t[1]))
+    if kind == "hiding":
+        return brute.offered(data | {"events": asked.get("hideable", data["events"])}, kind)
+    return (
+        []
+        if kind == "adding" and asked.get("addable") == []
+        else brute.offered(data, kind, asked.get("addable"))
+    )
+
+
+def effect(change):
+    lists = (frozenset(map(tuple, change[key])) for key in ("disable", "add"))
+    return change["cost"], *lists, frozenset(change["hide"])
+
+
+def outcome(forged):
+    """Whether the checker is right about it. Anything but a refusal or a true claim is an error."""
+    try:
+        lines = checker.check(forged, everything=True)
+    except checker.Refused as refusal:
+        assert str(refusal).isascii() and str(refusal).isprintable(), json.dumps(forged)
+        return "refused"
+    assert all(line.isascii() and line.isprintable() for line in lines), json.dumps(forged)
+    truth = is_true(forged)
+    assert truth is not False, json.dumps(forged)
+    return "true" if truth else "too large to judge"
+
+
+def mutant(certificate, rng):
+    forged = copy.deepcopy(certificate)
+    for _ in range(rng.choice([1, 1, 1, 2, 3])):
+        mutate(forged, rng)
+    return forged
