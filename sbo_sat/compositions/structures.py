@@ -8,6 +8,7 @@ from typing import Generic, TypeVar, Unpack
 from sbo_sat.automaton import Automaton
 from sbo_sat.compositions.estimates import follower_of
 from sbo_sat.compositions.histories import unfold_histories
+from sbo_sat.support.arguments import checked
 from sbo_sat.support.budget import Budget, Limits
 from sbo_sat.support.display import Displayed
 from sbo_sat.support.graphs import reach
@@ -38,6 +39,9 @@ class Structure(Displayed, Generic[State]):
     states: tuple[State, ...]
     edges: tuple[tuple[State, str, State], ...]
     plant: Automaton | None = field(default=None, repr=False, compare=False)
+
+    def __repr__(self) -> str:
+        return f"<Structure {len(self.states)} states, {len(self.initial)} initial, {len(self.edges)} edges>"
 
 
 @with_keywords
@@ -187,6 +191,7 @@ def secret_free_composition(model: Automaton, **limits: Unpack[Limits]) -> Struc
     return _from_initial(model, model.secret, Budget(**limits))
 
 
+@checked
 def k_bound(model: Automaton) -> int:
     """The paper's bound on K (its Theorem 3.2).
 

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from sbo_sat.automaton import Automaton
 from sbo_sat.errors import InputError
 from sbo_sat.experiments.families import FAMILIES
+from sbo_sat.support.arguments import checked
 from sbo_sat.support.names import is_whole, one_of
 
 _SHARES = ("nondeterminism", "secret", "initial", "hidden", "controllable", "missing")
@@ -23,6 +24,7 @@ _RANGES: dict[str, tuple[float, float]] = dict.fromkeys(_SHARES, (0, 1)) | {
 }
 
 
+@checked
 def generate(family: str, seed: int = 0, **knobs: float) -> Automaton:
     """Make a plant of a seeded family.
 

@@ -13,12 +13,14 @@ from sbo_sat.experiments.functions import close_host
 from sbo_sat.experiments.store import Store
 from sbo_sat.experiments.study_file import read_study
 from sbo_sat.experiments.summary import Summary
+from sbo_sat.support.arguments import checked
 from sbo_sat.support.extras import require
 from sbo_sat.support.files import PathLike, write_atomically
 
 _LOG = logging.getLogger("sbo_sat")
 
 
+@checked
 def run_study(
     study: PathLike | Mapping[str, Any],
     folder: PathLike,

@@ -10,6 +10,7 @@ from sbo_sat.automaton import Automaton
 from sbo_sat.errors import InputError
 from sbo_sat.formats import fsm, gen, ides, json_model, supremica, table, ultrades, waters, xml_tree
 from sbo_sat.formats.draft import Draft
+from sbo_sat.support.arguments import checked
 from sbo_sat.support.files import PathLike, read_text, write_atomically
 from sbo_sat.support.names import one_of
 
@@ -86,6 +87,7 @@ def writer_for(path: PathLike, form: str | None = None) -> Callable[[Automaton, 
     return WRITERS[form]
 
 
+@checked
 def save(model: Automaton, path: PathLike, *, format: str | None = None) -> None:
     """Write a model. The file is replaced whole or not at all.
 

@@ -6,11 +6,13 @@ from sbo_sat.errors import InputError
 from sbo_sat.render.words.comparisons import comparison_table
 from sbo_sat.render.words.tables import as_csv, as_markdown, as_tabular
 from sbo_sat.results import Comparison
+from sbo_sat.support.arguments import checked
 from sbo_sat.support.files import PathLike, check_writable, write_atomically
 
 _FORMS = ("csv", "tex", "md")
 
 
+@checked
 def save_table(comparison: Comparison, path: PathLike) -> None:
     """Write the table of a comparison.
 

@@ -3,10 +3,10 @@
 import inspect
 import re
 import textwrap
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar, get_args
+from typing import NamedTuple, get_args
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+from sbo_sat.support.arguments import Function, checked
+
 _WIDTH = 100
 
 
@@ -18,7 +18,7 @@ class Keyword(NamedTuple):
 
 
 def with_keywords(function: Function) -> Function:
-    """Spell out `**name: Unpack[...]` for `help()`, in the signature and in the docstring."""
+    """Spell out `**name: Unpack[...]` for `help()`, in the signature and the docstring. Check each call."""
     signature = inspect.signature(function)
     *parameters, shared = signature.parameters.values()
     entries = []
@@ -35,4 +35,4 @@ def with_keywords(function: Function) -> Function:
         function.__doc__ or "",
         flags=re.MULTILINE,
     )
-    return function
+    return checked(function)

@@ -1,0 +1,122 @@
+"""Checks the arguments of a public function against its signature, so that a mistake is named at once."""
+
+import difflib
+import functools
+import inspect
+import os
+import reprlib
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from numbers import Integral, Real
+from types import NoneType, UnionType
+from typing import Any, TypeVar, Union, cast, get_args, get_origin
+
+from sbo_sat.errors import InputError
+from sbo_sat.support.names import nearest
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Words that people try, which are spelt nothing like the ones that they mean.
+_SYNONYMS = {
+    **dict.fromkeys(("hidden", "invisible", "silent", "unseen"), "unobservable"),
+    **dict.fromkeys(("visible", "seen"), "observable"),
+    **dict.fromkeys(("timeout", "time", "seconds", "max_time"), "time_limit"),
+    **dict.fromkeys(("start", "init"), "initial"),
+    **dict.fromkeys(("accepting", "final"), "marked"),
+    "solver": "method",
+    "proof": "certificate",
+    "jobs": "workers",
+}
+_NOUNS: dict[object, str] = {
+    str: "a string",
+    bool: "True or False",
+    int: "a whole number",
+    float: "a number",
+    os.PathLike: "a path",
+    Iterable: "a list",
+    Sequence: "a list",
+    Mapping: "a dict",
+    Callable: "a function",
+    NoneType: "None",
+}
+
+
+def checked(function: Function) -> Function:
+    """Refuse unknown keywords, and values of the wrong type. The function checks ranges and entries."""
+    parameters = inspect.signature(function).parameters
+    kinds = {name: _kinds(one.annotation) for name, one in parameters.items()}
+    positional = [name for name, one in parameters.items() if one.kind is one.POSITIONAL_OR_KEYWORD]
+    named = [*positional, *(name for name, one in parameters.items() if one.kind is one.KEYWORD_ONLY)]
+    takes_any_keyword = any(one.kind is one.VAR_KEYWORD for one in parameters.values())
+
+    @functools.wraps(function)
+    def call(*values: Any, **keywords: Any) -> Any:
+        for name, value in (*zip(positional, values, strict=False), *keywords.items()):
+            if name == "model" and name in named:
+                check_plant(function.__name__, value, kinds[name])
+            elif name in named:
+                _check_type(f"{function.__name__}: {name}", value, kinds[name])
+            elif not takes_any_keyword:
+                hint = (
+                    f"did you mean {one!r}?"
+                    if (one := meant(name, named))
+                    else f"it takes {', '.join(named)}"
+                )
+                raise InputError(f"{function.__name__}: unknown argument {name!r}; {hint}")
+        return function(*values, **keywords)
+
+    return cast(Function, call)
+
+
+def check_plant(function: str, model: object, kinds: tuple[type, ...]) -> None:
+    """`kinds` are the classes that the function's annotation of `model` names."""
+    if not isinstance(model, kinds):
+        advice = "read a file with sbo_sat.load(path)"
+        if isinstance(model, Mapping):
+            advice = f"build one with Automaton.from_dict(data), or {advice}"
+        raise InputError(f"{function}: model must be {_expected(kinds)}, not {_shown(model)}; {advice}")
+
+
+def meant(typed: str, known: Collection[str]) -> str | None:
+    """The keyword or flag that a near miss stands for."""
+
+    def word(name: str) -> str:
+        return name.lstrip("-").replace("-", "_").casefold()
+
+    words = {word(name): name for name in known}
+    close = nearest(word(typed), difflib.get_close_matches(word(typed), [*words, *_SYNONYMS], cutoff=0.65))
+    return close and words.get(close, words.get(_SYNONYMS.get(close, "")))
+
+
+def _check_type(place: str, value: object, kinds: tuple[type, ...]) -> None:
+    if not any(_fits(value, kind) for kind in kinds):
+        raise InputError(f"{place} must be {_expected(kinds)}, not {_shown(value)}")
+
+
+def _kinds(annotation: Any) -> tuple[type, ...]:
+    """The classes that an annotation allows, with nothing about their entries."""
+    if get_origin(annotation) in (Union, UnionType):
+        return tuple(kind for member in get_args(annotation) for kind in _kinds(member))
+    return (get_origin(annotation) or annotation,)
+
+
+def _fits(value: object, kind: type) -> bool:
+    if kind is bool:  # NumPy's truth values are no integers
+        return value is None or isinstance(value, Integral) or type(value).__name__ in ("bool", "bool_")
+    if kind in (int, float):
+        return isinstance(value, Real)
+    if kind in (Iterable, Sequence):
+        return value is None or isinstance(value, Iterable)
+    return isinstance(value, kind)
+
+
+def _expected(kinds: tuple[type, ...]) -> str:
+    def noun(kind: type) -> str:
+        return _NOUNS.get(kind) or f"{'an' if kind.__name__[0] in 'AEIOU' else 'a'} {kind.__name__}"
+
+    return " or ".join(noun(kind) for kind in kinds if kind is not str or os.PathLike not in kinds)
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, str | Real | os.PathLike | None):
+        return f"{value!r:.80}"
+    return reprlib.repr(value) if type(value) in (list, tuple, set, bytes) else _expected((type(value),))
