@@ -7,7 +7,7 @@ import os
 import sys
 import textwrap
 import traceback
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from enum import Enum, IntEnum
 from types import UnionType
@@ -17,8 +17,8 @@ import click
 
 from sbo_sat.cli.terminal import Terminal
 from sbo_sat.errors import CheckError, InputError, LimitError
+from sbo_sat.support.arguments import meant
 from sbo_sat.support.budget import why_stopped
-from sbo_sat.support.names import nearest
 from sbo_sat.version import __version__
 
 
@@ -91,12 +91,14 @@ class _Command(click.Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         ctx.meta[TYPED] = ["sbo-sat", self.name, *args]
         try:
-            return super().parse_args(ctx, args)
+            return super().parse_args(ctx, list(args))
         except click.NoSuchOption as error:  # Click would suggest an option's opposite
-            suggestion = nearest(error.option_name, error.possibilities or ())
-            raise click.NoSuchOption(
-                error.option_name, None, [suggestion] if suggestion else None, ctx
-            ) from None
+            options = (one for one in self.get_params(ctx) if isinstance(one, click.Option))
+            flags, typed = [flag for one in options for flag in one.opts], error.option_name
+            whole = next((word for word in args if word.startswith(typed)), typed)  # Click cuts -json to -j
+            suggestion = meant(whole.partition("=")[0], flags) or meant(typed, flags)
+            hint = f" Did you mean {suggestion!r}?" * bool(suggestion)
+            raise click.NoSuchOption(typed, f"No such option {typed!r}.{hint}", ctx=ctx) from None
 
 
 @click.group(
@@ -137,10 +139,25 @@ class Option:
             settings |= {"multiple": True, "callback": lambda _, __, values: list(values) or None}
         else:
             settings["type"] = kinds[0] if self._min is None else click.IntRange(self._min)
+            settings |= {"multiple": True, "callback": _last_value}
+            if settings.get("default") is not None:
+                settings["default"] = [default]
         flags = self._flags or (f"--{name.replace('_', '-')}",)
         option = _Option([*flags, name], help=self._help, metavar=self._metavar, **settings)
         option.section = self._section or section
         return option
+
+
+def _last_value(_: click.Context, option: click.Parameter, values: tuple[Any, ...]) -> Any:
+    """An option that takes one value keeps the last, but not in silence."""
+    if len(set(values)) > 1:
+        Terminal().tell(repeat_warning("/".join(option.opts), values))
+    return values[-1] if values else None
+
+
+def repeat_warning(name: str, values: Sequence[object]) -> str:
+    dropped = ", ".join(str(value) for value in dict.fromkeys(values) if value != values[-1])
+    return f"warning: {name} is repeated, but takes one value: {values[-1]} is used, and not {dropped}"
 
 
 class Argument:

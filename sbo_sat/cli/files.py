@@ -5,7 +5,7 @@ from typing import Annotated
 from click import get_current_context
 
 import sbo_sat
-from sbo_sat.cli.app import TYPED, Argument, Exit, Option, Section, add_glossary, command
+from sbo_sat.cli.app import TYPED, Argument, Exit, Option, Section, add_glossary, command, repeat_warning
 from sbo_sat.cli.options import (
     AnyNotion,
     Bounds,
@@ -20,7 +20,7 @@ from sbo_sat.cli.options import (
     output_option,
 )
 from sbo_sat.cli.terminal import Terminal
-from sbo_sat.errors import InputError, LimitError
+from sbo_sat.errors import InputError, Interrupted, LimitError
 from sbo_sat.experiments.families import FAMILIES
 from sbo_sat.experiments.generators import defaults
 from sbo_sat.formats.registry import writer_for
@@ -131,14 +131,14 @@ def report(
     if not output.lower().endswith((".html", ".htm")):
         raise InputError(f"{output}: a report is written as .html")
     model = source.load_with_secrets(terminal, bounds)
-    decided = sbo_sat.report(
-        model,
-        output,
-        notion,
-        k,
-        command=get_current_context().meta[TYPED],
-        **keywords(bounds.limits(terminal), means, demands),
-    )
+    options = keywords(bounds.limits(terminal), means, demands)
+    try:
+        decided = sbo_sat.report(
+            model, output, notion, k, command=get_current_context().meta[TYPED], **options
+        )
+    except Interrupted:
+        terminal.tell(f"interrupted; wrote what is known to {output}")
+        return Exit.INTERRUPTED
     terminal.tell(f"wrote {output}" + "; a limit left part of it undecided" * (not decided))
     return Exit.YES if decided else Exit.UNDECIDED
 
@@ -162,9 +162,12 @@ def generate(
         knob, _, text = setting.partition("=")
         one_of(f"knob of {family}", knob, defaults(family))
         try:
-            values[knob] = int(text) if text.isdigit() else float(text)
+            value = int(text) if text.isdigit() else float(text)
         except ValueError:
             raise InputError(f"expected {knob}=NUMBER, not {setting!r}") from None
+        if values.get(knob, value) != value:
+            terminal.tell(repeat_warning(knob, [values[knob], value]))
+        values[knob] = value
     return _save(terminal, sbo_sat.generate(family, seed, **values), output, json)
 
 
