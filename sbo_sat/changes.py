@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from sbo_sat.automaton import Automaton, Transition
+from sbo_sat.support.reprs import short_repr
 
 
 class Change(NamedTuple):
@@ -38,6 +39,9 @@ class Change(NamedTuple):
             "add": [list(transition) for transition in self.add],
             "hide": list(self.hide),
         }
+
+    def __repr__(self) -> str:
+        return short_repr(self)
 
     def __str__(self) -> str:
         return self.name

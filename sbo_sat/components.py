@@ -8,6 +8,7 @@ from typing import Any
 
 from sbo_sat.errors import InputError
 from sbo_sat.support.names import as_list, as_name, as_names, one_of
+from sbo_sat.support.reprs import short_repr
 
 _NAME_LISTS = ("aliases", "states", "events", "initial", "secret", "marked")
 _PART = re.compile(r"\(((?:[^\\)]|\\.)*)\)(?:\||\Z)|([^|]*)(?:\||\Z)", re.DOTALL)
@@ -36,6 +37,8 @@ class Component:
     guarded: bool = False  # it has guards or actions, or is a variable, so its transitions are not all of it
     file: str = field(default="", compare=False)
     format: str = field(default="", compare=False)  # of that file, if it is one that can be written
+
+    __repr__ = short_repr
 
     def to_dict(self) -> dict[str, Any]:
         data: dict[str, Any] = {key: list(getattr(self, key)) for key in _NAME_LISTS}

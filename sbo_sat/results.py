@@ -1,17 +1,18 @@
 """The answers, as plain immutable data."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal, NamedTuple, Protocol, TypeVar
+from typing import Any, Literal, NamedTuple, Protocol, TypeVar, cast
 
 from sbo_sat.automaton import Automaton, Transition, numbered
 from sbo_sat.changes import Change, changed
 from sbo_sat.errors import Interrupted, LimitError
-from sbo_sat.notions import ALL, SECRET, Notion
+from sbo_sat.notions import ALL, SECRET, Notion, label
 from sbo_sat.rules import Rule, rules_for
 from sbo_sat.support.budget import INTERRUPTED
 from sbo_sat.support.display import Displayed
+from sbo_sat.support.reprs import short_repr
 
 Status = Literal["optimal", "infeasible", "feasible", "unknown", "gave-up"]
 Transitions = tuple[Transition, ...]
@@ -41,6 +42,8 @@ class Leak:
     secret: str
     secret_step: int
     marker: int | None
+
+    __repr__ = short_repr
 
     @classmethod
     def of(
@@ -82,6 +85,9 @@ class Certified(NamedTuple):
     stopped: str | None = None
     checked: bool = False
 
+    def __repr__(self) -> str:
+        return short_repr(self)
+
 
 @dataclass(frozen=True)
 class Verdict(Displayed):
@@ -107,6 +113,8 @@ class Verdict(Displayed):
     leak: Leak | None = None
     stopped: str | None = None
     certified: Certified | None = field(default=None, compare=False)
+
+    __repr__ = short_repr
 
     def __bool__(self) -> bool:
         if self.opaque is None:
@@ -144,6 +152,10 @@ class Survey(Displayed):
         """Plain lists and dicts, as `--json` prints them."""
         rows = [v.to_dict() | {"largest_k": self.largest_k.get(v.notion)} for v in self.verdicts]
         return {"verdicts": rows, "stopped": self.stopped}
+
+    def __repr__(self) -> str:
+        words = {True: "opaque", False: "not opaque", None: "undecided"}
+        return f"<Survey {', '.join(f'{label(v.notion, v.k)}: {words[v.opaque]}' for v in self.verdicts)}>"
 
 
 class Size(NamedTuple):
@@ -186,6 +198,8 @@ class ConflictingLeak:
     caused_by: tuple[Change, ...] = ()
     remedies: tuple[Change, ...] = ()
 
+    __repr__ = short_repr
+
     def to_dict(self) -> dict[str, Any]:
         """Plain lists and dicts, as `--json` prints them."""
         exposed_by = [triples(blockers) for blockers in self.exposed_by]
@@ -225,6 +239,8 @@ class Conflict:
     leaks: tuple[ConflictingLeak, ...]
     requirements: tuple[Requirement, ...]
     irreducible: bool = True
+
+    __repr__ = short_repr
 
     def to_dict(self) -> dict[str, Any]:
         """Plain lists and dicts, as `--json` prints them."""
@@ -279,6 +295,8 @@ class Enforcement(Displayed):
     supervisor: Automaton | None = field(default=None, repr=False)
     certified: Certified | None = field(default=None, compare=False)
 
+    __repr__ = short_repr
+
     @cached_property
     def enforced(self) -> Automaton | None:
         """The changed plant, or None if no valid set was found."""
@@ -288,10 +306,12 @@ class Enforcement(Displayed):
 
     @cached_property
     def rules(self) -> tuple[Rule, ...] | None:
-        """The reachable transitions of `disabled`, summed up as few short rules."""
+        """The reachable transitions of `disabled`, summed up as few short rules. None fits an added one."""
         if self.disabled is None:
             return None
-        return rules_for(self.model, self.disabled, last_part_only=self.by == ("supervisor",))
+        adds = any(change.add for change in self.changes or ())
+        after = self.enforced if adds else None
+        return rules_for(self.model, self.disabled, after=after, last_part_only=self.by == ("supervisor",))
 
     @cached_property
     def kept_share(self) -> float | None:
@@ -336,6 +356,8 @@ class Encoding:
     result: Enforcement
     wcnf: str | None = field(repr=False)
 
+    __repr__ = short_repr
+
     @property
     def stopped(self) -> str | None:
         """Why the job ended early, or None."""
@@ -364,6 +386,13 @@ class Comparison(Displayed):
         first = self.results[0]
         return {"notion": first.notion, "k": first.k, "results": rows, "stopped": self.stopped}
 
+    def __repr__(self) -> str:
+        rows = (
+            f"{r.by[0]} ({r.method}, {r.objective}): {r.status}" + f" {r.cost}" * (r.cost is not None)
+            for r in self.results
+        )
+        return f"<Comparison {', '.join(rows):.900}>"
+
 
 @dataclass(frozen=True)
 class Repair(Displayed):
@@ -390,6 +419,8 @@ class Repair(Displayed):
     conflict: Conflict | None = None
     stopped: str | None = None
     model: Automaton | None = field(default=None, repr=False, compare=False)
+
+    __repr__ = short_repr
 
     def to_dict(self) -> dict[str, Any]:
         """Plain lists and dicts, as `--json` prints them."""
@@ -420,3 +451,11 @@ def delivered(result: Result) -> Result:
     if result.stopped == INTERRUPTED:
         raise Interrupted(result)
     return result
+
+
+def best_known(job: Callable[[], Result]) -> Result:
+    """The job's result, even if Ctrl-C cut it short."""
+    try:
+        return job()
+    except Interrupted as interrupted:
+        return cast(Result, interrupted.result)

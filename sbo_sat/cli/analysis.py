@@ -1,9 +1,9 @@
 """The commands that answer a question about a plant."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any, cast
+from typing import Annotated, Any
 
 import sbo_sat
 from sbo_sat.changes import Change, removed
@@ -29,7 +29,7 @@ from sbo_sat.cli.options import (
 )
 from sbo_sat.cli.terminal import Terminal
 from sbo_sat.components import Parts
-from sbo_sat.errors import CertificateError, InputError, Interrupted, LimitError
+from sbo_sat.errors import CertificateError, InputError, LimitError
 from sbo_sat.exact.task import DEFAULT_KINDS
 from sbo_sat.formats.registry import READERS, writer_for
 from sbo_sat.networks.folder import check_folder, is_folder, save_components
@@ -41,7 +41,7 @@ from sbo_sat.render.exporting import table_form
 from sbo_sat.render.words.blocks import Line
 from sbo_sat.render.words.phrases import joined
 from sbo_sat.render.words.text import Describable, describe
-from sbo_sat.results import Result
+from sbo_sat.results import best_known
 from sbo_sat.rules import rules_for
 from sbo_sat.support.budget import INTERRUPTED, why_stopped
 from sbo_sat.support.files import check_writable, write_atomically
@@ -352,13 +352,6 @@ def _in_words(
     if Parts(model.components).is_product:
         return joined(rules_for(model, removed(model, changes)), most=most)
     return f"disable {joined(removed(model, changes), most=most)}"
-
-
-def best_known(job: Callable[[], Result]) -> Result:
-    try:
-        return job()
-    except Interrupted as interrupted:
-        return cast(Result, interrupted.result)
 
 
 @contextmanager

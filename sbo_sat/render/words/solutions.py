@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from sbo_sat.automaton import Transition
 from sbo_sat.components import Parts
 from sbo_sat.exact.kinds import CUTTING_KINDS
-from sbo_sat.exact.task import DEFAULT_KINDS
+from sbo_sat.exact.task import DEFAULT_KINDS, MENU
 from sbo_sat.notions import label
 from sbo_sat.render.words.advice import advice
 from sbo_sat.render.words.blocks import Block, Line, Paragraph, Tone
@@ -68,17 +68,21 @@ def tell_repair(repair: Repair, everything: bool = False) -> Iterator[Block]:
 def actions(result: Enforcement) -> list[str]:
     """What to do, as few statements. In a product, cuts state by state are summed up as rules."""
     changes = result.changes or ()
-    if Parts(result.model.components).is_product and set(result.by) <= {
-        "transitions",
-        "choices",
-        "hiding",
-        "adding",
-    }:
+    by_state = set(result.by) <= {"transitions", "choices", "hiding", "adding"}
+    if (by_state and Parts(result.model.components).is_product) or _names_would_mislead(result):
         return [
             *map(str, result.rules or ()),
             *(change.name for change in changes if not change.only_disables),
         ]
     return [change.name for change in changes]
+
+
+def _names_would_mislead(result: Enforcement) -> bool:
+    """A name such as "disable go everywhere" seems to forbid a `go` that another change adds."""
+    if MENU in result.by or set(result.by).isdisjoint(("choices", "events", "local")):
+        return False
+    added = {t.event for change in result.changes or () for t in change.add}
+    return any(t.event in added for t in result.disabled or ())
 
 
 def _round(result: Enforcement, cuts: tuple[Transition, ...]) -> str:

@@ -1,12 +1,11 @@
 """A plant's states and steps in its user's own terms: by component, where it has any."""
 
 from collections.abc import Collection
-from functools import cached_property
 
 from sbo_sat.automaton import Automaton, Transition
 from sbo_sat.components import Parts
 from sbo_sat.render.words.phrases import joined
-from sbo_sat.rules import Conditions, conditions_for
+from sbo_sat.rules import Conditions, condition_for, conditions_for
 
 
 class Terms:
@@ -37,9 +36,8 @@ class Terms:
             return "the secret"
         if not self.is_product:
             return f"the secret state {state}"
-        own = {(self._parts.name(leaf), part) for leaf, part in enumerate(self._parts.of(state))}
-        fitting = [conditions for conditions in self._secrets if own.issuperset(conditions)]
-        return f"that {conjunction(min(fitting, key=len))}" if all(fitting) else "the secret"
+        conditions = condition_for(self._model, state, self._model.secret)
+        return f"that {conjunction(conditions)}" if conditions else "the secret"
 
     def states(self, states: Collection[str], most: int = 3) -> str:
         """A set of states, to follow "to" or "in"."""
@@ -50,10 +48,6 @@ class Terms:
             return "any state"
         text = "a state where " + ", or where ".join(map(conjunction, found[:most]))
         return text + f" (or in {len(found) - most:,} more such cases)" * (len(found) > most)
-
-    @cached_property
-    def _secrets(self) -> list[Conditions]:
-        return conditions_for(self._model, self._model.secret)
 
 
 def conjunction(conditions: Conditions) -> str:
