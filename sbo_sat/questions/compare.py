@@ -12,8 +12,11 @@ from sbo_sat.exact.task import DEFAULT_KINDS, MENU, OBJECTIVES, Task
 from sbo_sat.questions.enforce import run_task, unfinished, warm_up
 from sbo_sat.questions.options import Options, limits_in, make_task, read_mechanism
 from sbo_sat.results import Comparison, Enforcement, delivered
-from sbo_sat.support.budget import INTERRUPTED, Budget, why_stopped
+from sbo_sat.support.budget import INTERRUPTED, TIME_UP, Budget, why_stopped
 from sbo_sat.support.keywords import with_keywords
+
+_FIRST_TRY = 0.2  # of an equal share of the time
+_FEW_CHANGES = ("events", "hiding", "local", MENU)
 
 
 @with_keywords
@@ -28,7 +31,8 @@ def compare(
     """Run several methods, or several kinds of change, on one question.
 
     One kind of change goes to both exact methods. Several kinds in `by` are each tried alone. Greedy joins
-    in where it applies: for `transitions`, with no requirements. They all share the time limit.
+    in where it applies: for `transitions`, with no requirements. They all share the time limit,
+    and the time that quick ones leave goes to the others.
 
     Args:
         model: The plant.
@@ -75,25 +79,72 @@ def tasks_to_compare(
 
 
 def run_all(tasks: Sequence[Task], budget: Budget, proof_seconds: float = 0) -> Comparison:
-    """The tasks share the time equally, and each passes on what it does not use."""
-    results, seconds, stopped = [], [], None
-    for number, task in enumerate(tasks):
-        share = budget.narrowed(seconds=budget.remaining / (len(tasks) - number))
-        result, taken = unfinished(task, stopped), 0.0
-        try:
-            if stopped != INTERRUPTED:
-                share.check()
-                warm_up(task, share)
-                began = time.perf_counter()
-                result = run_task(task, share, proof_seconds=0 if task.method == "greedy" else proof_seconds)
-                taken = time.perf_counter() - began
-        except (LimitError, KeyboardInterrupt) as stop:
-            result = unfinished(task, why_stopped(stop))
-        results.append(result)
-        seconds.append(taken)
-        stopped = result.stopped or stopped
+    """Each task has a short try. Those that it stops start again, and share all the time that is left."""
+    rows = [_Row(task, proof_seconds) for task in tasks]
+    try:
+        for number, row in enumerate(rows):
+            rivals = len(rows) - number - 1 + sum(earlier.wants_time for earlier in rows[:number])
+            row.run(budget, budget.remaining * (_FIRST_TRY / (rivals + 1) if rivals else 1))
+        while waiting := _worth_another_try(rows, budget.remaining):
+            for number, row in enumerate(waiting):
+                row.run(budget, budget.remaining / (len(waiting) - number))
+        stopped = next((row.result.stopped for row in reversed(rows) if row.result.stopped), None)
+    except KeyboardInterrupt:
+        stopped = INTERRUPTED
+        for row in rows:
+            if row.result.stopped == TIME_UP:
+                row.result = replace(row.result, stopped=INTERRUPTED)
+    results = tuple(row.result for row in rows)
     cross_check(results)
-    return Comparison(tuple(results), tuple(seconds), stopped)
+    return Comparison(results, tuple(row.seconds for row in rows), stopped)
+
+
+class _Row:
+    """A task, with the best of its tries."""
+
+    def __init__(self, task: Task, proof_seconds: float) -> None:
+        self.task, self.result, self.seconds = task, unfinished(task, TIME_UP), 0.0
+        self.allowed = 0.0  # the seconds that its longest try was given
+        self._proof_seconds = 0 if task.method == "greedy" else proof_seconds
+
+    @property
+    def wants_time(self) -> bool:
+        proof = self.result.certified
+        is_unproven = proof and (proof.stopped == TIME_UP or (proof.claim and not proof.checked))
+        return self.result.stopped == TIME_UP or bool(is_unproven)
+
+    def run(self, budget: Budget, seconds: float) -> None:
+        self.allowed = max(self.allowed, seconds)
+        if not budget.remaining:
+            return
+        warm_up(self.task, budget)
+        began = time.perf_counter()
+        try:
+            result = run_task(self.task, budget.narrowed(seconds=seconds), proof_seconds=self._proof_seconds)
+        except LimitError as stop:
+            result = unfinished(self.task, why_stopped(stop))
+        if _merit(result) >= _merit(self.result):
+            self.result, self.seconds = result, time.perf_counter() - began
+        if result.stopped == INTERRUPTED:
+            raise KeyboardInterrupt
+
+
+def _merit(result: Enforcement) -> tuple[bool, bool, int, int]:
+    is_decided = result.status in ("optimal", "infeasible")
+    return is_decided, result.changes is not None, -(result.cost or 0), result.lower_bound or 0
+
+
+def _worth_another_try(rows: Sequence[_Row], seconds: float) -> list[_Row]:
+    """As many stopped rows as can each have more time than before. The hardest go last, and inherit."""
+
+    def hardness(row: _Row) -> tuple[bool, bool, bool]:
+        task = row.task
+        return task.mechanism.by[0] not in _FEW_CHANGES, task.method != "greedy", task.objective == "kept"
+
+    waiting = sorted((row for row in rows if row.wants_time), key=lambda row: row.allowed)
+    while waiting and seconds / len(waiting) <= waiting[-1].allowed:
+        waiting.pop()
+    return sorted(waiting, key=hardness)
 
 
 def cross_check(results: Sequence[Enforcement]) -> None:

@@ -43,10 +43,15 @@ def tell_comparison(comparison: Comparison, everything: bool = False) -> Iterato
         yield Line(GAVE_UP, "warning")
     if len(kinds) == 1 and (explained := next((result for result in results if result.conflict), None)):
         yield from tell_conflict(explained.model, explained.conflict, explained.by, everything)
-    for result in results:
-        if result.stopped:
-            who = result.method if len(kinds) == 1 else result.by[0]
-            yield Line(f"{who} ({result.objective}) stopped early: {result.stopped}.", "warning")
+    yield from stopped_rows(comparison)
+
+
+def stopped_rows(comparison: Comparison) -> Iterator[Line]:
+    by_kind = len({result.by for result in comparison.results}) > 1
+    for result in (result for result in comparison.results if result.stopped):
+        exact = f"{result.by[0] if by_kind else result.method} ({result.objective})"
+        who = "greedy" if result.method == "greedy" else exact
+        yield Line(f"{who} stopped early: {result.stopped}.", "warning")
 
 
 def comparison_table(comparison: Comparison) -> Table:
