@@ -64,7 +64,7 @@ def test_it_opens_with_the_finding_and_the_fix_and_states_its_question(tmp_path)
     page = html.unescape((tmp_path / "r.html").read_text(encoding="utf-8"))
     opening = re.findall(r"<p>(.*?)</p>", page.partition("</section>")[0])
     assert (
-        len(opening) == 3
+        len(opening) == 4
         and "leaks" in opening[0]
         and "disable door_lab when courier is main_corridor" in opening[2]
     )

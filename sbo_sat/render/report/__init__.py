@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Unpack
 
 from sbo_sat.automaton import Automaton
+from sbo_sat.errors import Interrupted
 from sbo_sat.questions.options import Options
 from sbo_sat.support.extras import require
 from sbo_sat.support.files import PathLike, check_writable, write_atomically
@@ -25,7 +26,8 @@ def report(
     Args:
         model: The plant.
         path: The file to write.
-        notion: One of `NOTIONS`. With none, the page follows the first notion that fails.
+        notion: One of `NOTIONS`. With none, the page follows the first notion that fails. It
+            says which notions the fixed plant fails.
         k: The K of that notion.
         command: The words of the command that makes this page again, to print on it.
         **options: `by`, the requirements and the limits; `help()` lists them all.
@@ -35,6 +37,7 @@ def report(
 
     Raises:
         InputError: An argument is wrong, the extra is missing, or the file cannot be written.
+        Interrupted: Ctrl-C was pressed. The page was written, with what was known.
     """
     require("pygraphviz", "a report")
     check_writable(path)
@@ -42,5 +45,12 @@ def report(
     from sbo_sat.render.report.page import page
 
     findings = investigate(model, notion, k, options)
-    write_atomically(path, page(findings, command))
+    try:
+        text = page(findings, command)
+    except KeyboardInterrupt:
+        findings.interrupted = True
+        text = page(findings, command)
+    write_atomically(path, text)
+    if findings.interrupted:
+        raise Interrupted(False)
     return findings.decided

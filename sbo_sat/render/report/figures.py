@@ -14,6 +14,7 @@ from sbo_sat.render.pictures.picture import Picture, picture
 from sbo_sat.render.report.findings import Findings
 from sbo_sat.results import Enforcement, Leak
 from sbo_sat.rules import conditions_for
+from sbo_sat.support.budget import INTERRUPTED, TIME_UP
 from sbo_sat.support.names import counted
 
 _MOST_STATES = 24  # in one picture; more cannot be read
@@ -32,6 +33,9 @@ class Figure(NamedTuple):
 
 
 def figures(findings: Findings) -> Iterator[Figure]:
+    if findings.interrupted or not findings.budget.remaining:
+        yield Figure("", f"There is no picture: {INTERRUPTED if findings.interrupted else TIME_UP}.")
+        return
     model, leak, fix = findings.model, findings.verdict.leak, findings.fix
     fix = fix if fix and fix.changes else None
     parts = Parts(model.components)

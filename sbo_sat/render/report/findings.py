@@ -1,6 +1,7 @@
 """Runs the questions that a report answers."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from sbo_sat.automaton import Automaton
 from sbo_sat.notions import NOTIONS, ask
@@ -8,23 +9,27 @@ from sbo_sat.questions.certify import certified_verdict
 from sbo_sat.questions.compare import run_all, tasks_to_compare
 from sbo_sat.questions.options import Options, limits_in
 from sbo_sat.questions.verify import survey, verify
-from sbo_sat.results import Comparison, Enforcement, Requirement, Survey, Verdict, delivered
-from sbo_sat.support.budget import Budget
+from sbo_sat.results import Comparison, Enforcement, Requirement, Survey, Verdict, best_known, delivered
+from sbo_sat.support.budget import INTERRUPTED, Budget
 
 # Shares of the time that is left when each step begins.
-_SURVEY_SHARE, _VERDICT_SHARE, _FIX_SHARE = 0.25, 0.5, 0.7
+_SURVEY_SHARE, _VERDICT_SHARE, _FIX_SHARE, _AFTER_SHARE = 0.25, 0.5, 0.65, 0.5
 _PROOF_SECONDS = 30  # for each claim; the page says so if that was not enough
 
 
-@dataclass(frozen=True)
+@dataclass
 class Findings:
+    """Filled in step by step, so that a page can be written whenever the work ends."""
+
     model: Automaton
     options: Options
-    requirements: tuple[Requirement, ...]
+    budget: Budget  # what is left of it is for the pictures
     survey: Survey
     verdict: Verdict
-    comparison: Comparison | None
-    budget: Budget  # what is left of it is for the pictures
+    requirements: tuple[Requirement, ...] = ()
+    comparison: Comparison | None = None
+    after: Survey | None = None  # of the fixed plant
+    interrupted: bool = False
 
     @property
     def fix(self) -> Enforcement | None:
@@ -41,35 +46,47 @@ class Findings:
 
     @property
     def decided(self) -> bool:
-        return not (
-            self.survey.stopped or self.verdict.stopped or (self.comparison and self.comparison.stopped)
-        )
+        steps = self.survey, self.verdict, self.comparison, self.after
+        return not any(step is not None and step.stopped for step in steps)
 
 
 def investigate(model: Automaton, notion: str | None, k: int | None, options: Options) -> Findings:
+    """Ctrl-C ends the work, and sets `interrupted`."""
     if notion is not None:
-        ask(notion, k)
-    limits, search = limits_in(options), options.get("search", "auto")
-    budget = Budget(**limits)
-    verdicts = survey(
-        model,
-        None if notion else k,
-        search=search,
-        **limits | {"time_limit": budget.remaining * _SURVEY_SHARE},
-    )
-    notion, k = (notion, k) if notion else _first_failing(verdicts)
-    tasks = tasks_to_compare(model, notion, k, None, options, both_back_ends=False)
-    verdict = verify(
-        model, notion, k, search=search, **limits | {"time_limit": budget.remaining * _VERDICT_SHARE}
-    )
-    proving = budget.narrowed(seconds=min(_PROOF_SECONDS, budget.remaining * _SURVEY_SHARE))
-    verdict = delivered(certified_verdict(verdict, None, proving))
-    comparison, requirements = None, tasks[-1].requirements
-    if verdict.leak or requirements:
-        comparison = delivered(
-            run_all(tasks, budget.narrowed(seconds=budget.remaining * _FIX_SHARE), _PROOF_SECONDS)
-        )
-    return Findings(model, options, requirements, verdicts, verdict, comparison, budget)
+        notion = ask(notion, k).notion.name
+    budget, k_of_all = Budget(**limits_in(options)), None if notion else k
+
+    def limits(share: float) -> dict[str, Any]:
+        search = options.get("search", "auto")
+        return {**limits_in(options), "search": search, "time_limit": budget.remaining * share}
+
+    verdicts = best_known(lambda: survey(model, k_of_all, **limits(_SURVEY_SHARE)))
+    asked = (notion, k) if notion else _first_failing(verdicts)
+    findings = Findings(model, options, budget, verdicts, _surveyed(verdicts, *asked))
+    try:
+        tasks = tasks_to_compare(model, *asked, None, options, both_back_ends=False)
+        findings.requirements = tasks[-1].requirements
+        delivered(verdicts)
+        if findings.verdict.opaque is None:
+            findings.verdict = best_known(lambda: verify(model, *asked, **limits(_VERDICT_SHARE)))
+        proving = budget.narrowed(seconds=min(_PROOF_SECONDS, budget.remaining * _SURVEY_SHARE))
+        findings.verdict = delivered(certified_verdict(findings.verdict, None, proving))
+        if findings.verdict.leak or findings.requirements:
+            fixing = budget.narrowed(seconds=budget.remaining * _FIX_SHARE)
+            findings.comparison = run_all(tasks, fixing, _PROOF_SECONDS)
+            delivered(findings.comparison)
+        if (fix := findings.fix) and fix.changes and (fixed := fix.enforced):
+            findings.after = best_known(lambda: survey(fixed, k_of_all, **limits(_AFTER_SHARE)))
+            delivered(findings.after)
+    except KeyboardInterrupt:
+        findings.interrupted = True
+    return findings
+
+
+def _surveyed(verdicts: Survey, notion: str, k: int | None) -> Verdict:
+    """The survey's answer to one question. It is undecided if the survey has none."""
+    known = (one for one in verdicts.verdicts if (one.notion, one.k) == (notion, k) and not one.stopped)
+    return next(known, Verdict(verdicts.verdicts[0].model, notion, k, None, stopped=INTERRUPTED))
 
 
 def _first_failing(verdicts: Survey) -> tuple[str, int | None]:

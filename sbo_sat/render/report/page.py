@@ -14,18 +14,19 @@ from sbo_sat.render.report.findings import Findings
 from sbo_sat.render.words.advice import advice
 from sbo_sat.render.words.blocks import Line, Paragraph, Table
 from sbo_sat.render.words.claims import proven
-from sbo_sat.render.words.comparisons import comparison_table
+from sbo_sat.render.words.comparisons import comparison_table, stopped_rows
 from sbo_sat.render.words.conflicts import tell_conflict
 from sbo_sat.render.words.phrases import joined, percent
 from sbo_sat.render.words.solutions import ABOUT_SUPERVISORS, actions
 from sbo_sat.render.words.terms import Terms
-from sbo_sat.render.words.text import describe, finding, summary
+from sbo_sat.render.words.text import finding, summary, survey_table
 from sbo_sat.render.words.trace import NO_COVER, shown, steps_of
-from sbo_sat.results import Enforcement, Size, Verdict
+from sbo_sat.results import Enforcement, Size, Survey, Verdict
 from sbo_sat.support.names import counted, in_natural_order
 from sbo_sat.version import __version__
 
 _MOST_NAMED = 12  # in one fact; the rest fold away
+_INTERRUPTED = "The work was interrupted, and this page holds what was known by then."
 
 
 def page(findings: Findings, command: Sequence[str] | None) -> str:
@@ -41,7 +42,7 @@ def page(findings: Findings, command: Sequence[str] | None) -> str:
     return environment.get_template("template.html").render(
         title=model.name or joined(dict.fromkeys(Path(file).stem for file in _files(model)), most=5),
         opaque=verdict.opaque,
-        opening=_opening(findings),
+        opening=[*_opening(findings), *_other_notions(findings), *[_INTERRUPTED] * findings.interrupted],
         checks=_checks(findings),
         steps=list(shown(steps_of(model, verdict.notion, verdict.leak), verdict.leak))
         if verdict.leak
@@ -52,9 +53,10 @@ def page(findings: Findings, command: Sequence[str] | None) -> str:
         reasons=_reasons(fix),
         options=options
         and Table(options.header[:-1], [row[:-1] for row in options.rows]),  # times would not repeat
+        stopped_rows=list(stopped_rows(findings.comparison)) if findings.comparison else [],
         figures=list(figures(findings)),
         is_product=Parts(model.components).is_product,
-        verdicts=describe(findings.survey)[0],
+        verdicts=_every_notion(findings),
         facts=_facts(findings),
         command=shlex.join(command) if command else _call(findings),
         version=__version__,
@@ -75,6 +77,8 @@ def _opening(findings: Findings) -> list[str]:
         ]
     else:
         sentences = [f"The plant leaks its secret: it fails {notion}.", finding(verdict, verdict.leak)]
+    if not fix and (verdict.leak or findings.requirements):
+        return [*sentences, "No fix was sought."]
     if not fix or fix.changes == ():
         return [*sentences, "Nothing needs to be changed."]
     if fix.kept_share is None:
@@ -106,6 +110,47 @@ def _opening(findings: Findings) -> list[str]:
     ]
 
 
+def _other_notions(findings: Findings) -> list[str]:
+    """A fix is for one notion. The others may still fail, and a change can even break one that held."""
+    fix, after = findings.fix, findings.after
+    if not fix or not fix.changes:
+        return []
+    only = f"This fix is for {label(fix.notion, fix.k)}."
+    if after is None:
+        return [f"{only} It is undecided whether the fixed plant meets the other notions."]
+    groups: dict[str, list[str]] = {}
+    for old, new in zip(findings.survey.verdicts, after.verdicts, strict=True):
+        if new.opaque is None and (new.notion, new.k) != (fix.notion, fix.k):
+            groups.setdefault("It is undecided whether the fixed plant meets {}.", []).append(new.notion)
+        elif new.opaque is False:
+            form = (
+                "The fixed plant fails {}, which held before."
+                if old.opaque
+                else "The fixed plant still fails {}."
+            )
+            groups.setdefault(form, []).append(_failing(new, after))
+    if not groups:
+        return ["The fixed plant meets every notion in the table below."]
+    return [" ".join([only, *(form.format(joined(names, "and")) for form, names in groups.items())])]
+
+
+def _failing(verdict: Verdict, survey: Survey) -> str:
+    if verdict.k is not None or not NOTIONS[verdict.notion].takes_k:
+        return label(verdict.notion, verdict.k)
+    largest = survey.largest_k.get(verdict.notion)
+    return f"{verdict.notion} ({'for some K' if largest is None else f'from K={largest + 1}'})"
+
+
+def _every_notion(findings: Findings) -> Table:
+    table = survey_table(findings.survey)
+    if findings.after is None:
+        return table
+    after = survey_table(findings.after)
+    column = after.header.index("verdict")
+    rows = [[*row, other[column]] for row, other in zip(table.rows, after.rows, strict=True)]
+    return Table([*table.header, "after the fix"], rows)
+
+
 def _checks(findings: Findings) -> str:
     """Whether the independent checker accepted a proof of each claim in the opening."""
     answers: list[Verdict | Enforcement] = [findings.verdict, *([findings.fix] if findings.fix else [])]
@@ -120,7 +165,8 @@ def _checks(findings: Findings) -> str:
     accepted = f"An independent checker accepted a proof {', and a proof '.join(checked)}." if checked else ""
     if whole:
         return f"Checked. {accepted} The other rows of the tables are not part of that."
-    return f"{'Partly checked' if checked else 'Not checked'}: a limit ended the proving. {accepted}"
+    cause = "an interruption" if findings.interrupted else "a limit"
+    return f"{'Partly checked' if checked else 'Not checked'}: {cause} ended the proving. {accepted}"
 
 
 def _remarks(fix: Enforcement) -> list[str]:

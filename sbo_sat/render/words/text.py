@@ -82,6 +82,12 @@ def _knowledge(verdict: Verdict, leak: Leak) -> str:
 
 
 def _survey(survey: Survey) -> Iterator[Block]:
+    yield survey_table(survey)
+    if survey.stopped:
+        yield Line(f"Stopped early: {survey.stopped}.", "warning")
+
+
+def survey_table(survey: Survey) -> Table:
     rows = []
     for verdict in survey.verdicts:
         notion, largest = NOTIONS[verdict.notion], survey.largest_k.get(verdict.notion)
@@ -93,6 +99,4 @@ def _survey(survey: Survey) -> Iterator[Block]:
             holds = "undecided" if largest is None else "none" if largest < 0 else str(largest)
             word = f"opaque up to K={largest}" if verdict.k is None and holds.isdigit() else word
         rows.append([label(notion.name, verdict.k), notion.title, word, holds])
-    yield Table(["notion", "meaning", "verdict", "largest K"], rows)
-    if survey.stopped:
-        yield Line(f"Stopped early: {survey.stopped}.", "warning")
+    return Table(["notion", "meaning", "verdict", "largest K"], rows)
