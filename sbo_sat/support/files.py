@@ -21,6 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_UNMARKED = "utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"  # they write no mark of their own
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,200}?encoding\s*=\s*["']([\w.:-]+)""")
 
 
@@ -44,7 +45,27 @@ def read_text(path: PathLike, encoding: str | None = None) -> str:
     return text
 
 
-def _decode(data: bytes, encoding: str | None, origin: str) -> str:
+class StoredText:
+    """A file that was read before, kept so that an edited text can be saved in the same way."""
+
+    def __init__(self, path: PathLike, encoding: str | None) -> None:
+        with warnings.catch_warnings(action="ignore", category=ModelWarning):  # given at the first reading
+            self.text = read_text(path, encoding)
+        data = Path(path).read_bytes()
+        for name in (*_UNMARKED, _stated_encoding(data, encoding) or "cp1252", "latin-1"):
+            with suppress(UnicodeError):
+                self._before, found, self._after = data.partition(self.text.encode(name))
+                if found:
+                    self._encoding = name
+                    return
+        raise InputError("it cannot be saved again in its own encoding; save it as UTF-8 first")
+
+    def encoded(self, text: str) -> bytes:
+        """With the file's encoding and byte-order mark. The text must have no new letters beyond ASCII."""
+        return self._before + text.encode(self._encoding) + self._after
+
+
+def _stated_encoding(data: bytes, encoding: str | None) -> str | None:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
     if not encoding and b"\0" in data[:2] and data[:2] != b"\0\0":
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
@@ -52,6 +73,11 @@ def _decode(data: bytes, encoding: str | None, origin: str) -> str:
         encoding = declared[1].decode()
         if encoding.lower().startswith(("utf-16", "utf-32")):  # it cannot be, having just been read as ASCII
             encoding = None
+    return encoding
+
+
+def _decode(data: bytes, encoding: str | None, origin: str) -> str:
+    encoding = _stated_encoding(data, encoding)
     try:
         return data.decode(encoding or "utf-8")
     except LookupError:

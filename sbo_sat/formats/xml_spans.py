@@ -1,0 +1,124 @@
+"""Edits XML in place. A library that writes a tree again would also respell all that it did not change."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+from xml.parsers import expat
+
+_ATTRIBUTE = re.compile(rb"""\s+([^\s=]+)\s*=\s*("[^"]*"|'[^']*')""")
+_OPENING_TAG = re.compile(rb"<([^\s/>]+)(?:" + _ATTRIBUTE.pattern + rb")*(?P<end>\s*/?>)")
+_REST_OF_LINE = re.compile(rb"[ \t]*(\r\n?|\n)")
+
+
+@dataclass(eq=False)
+class Span:
+    """An element, and where it stands among the document's bytes."""
+
+    tag: str  # without its namespace prefix
+    attributes: dict[str, str]
+    opening: re.Match[bytes]
+    closing: int = 0  # where its closing tag starts
+    end: int = 0
+    children: list["Span"] = field(default_factory=list)
+
+    @property
+    def start(self) -> int:
+        return self.opening.start()
+
+    def each(self, *path: str) -> Iterator["Span"]:
+        """The elements at a path of tags below this one."""
+        for child in self.children:
+            if child.tag == path[0]:
+                yield from child.each(*path[1:]) if len(path) > 1 else (child,)
+
+
+class Edit(NamedTuple):
+    start: int
+    end: int
+    text: str = ""
+
+
+class Document:
+    """Its methods only describe edits, which `after` then makes."""
+
+    def __init__(self, text: str) -> None:
+        """The text must be one that `xml_tree.parse` accepts."""
+        self._data = data = text.encode()
+        body = text.lstrip().encode()
+        parser, skipped = expat.ParserCreate("utf-8"), len(data) - len(body)
+        stack: list[Span] = []
+
+        def start(tag: str, attributes: dict[str, str]) -> None:
+            opening = _OPENING_TAG.match(data, skipped + parser.CurrentByteIndex)
+            assert opening
+            element = Span(tag.rpartition(":")[2], attributes, opening)
+            if stack:
+                stack[-1].children.append(element)
+            stack.append(element)
+
+        def end(_: str) -> None:
+            self.root = element = stack.pop()  # the root ends last
+            element.closing = element.end = element.opening.end()
+            if not element.opening[0].endswith(b"/>"):
+                element.closing = skipped + parser.CurrentByteIndex
+                element.end = data.index(b">", element.closing) + 1
+
+        parser.StartElementHandler, parser.EndElementHandler = start, end
+        parser.Parse(body, True)
+
+    def after(self, edits: Iterable[Edit]) -> str:
+        pieces, done = [], 0
+        for start, end, text in sorted(edits):
+            pieces += [self._data[done:start].decode(), text]
+            done = end
+        return "".join([*pieces, self._data[done:].decode()])
+
+    def removal(self, element: Span) -> Edit:
+        return self._erasure(element.start, element.end)
+
+    def unwrapping(self, element: Span) -> list[Edit]:
+        """Removes its tags, and leaves what is between them, such as comments."""
+        tags = element.opening.span(), (element.closing, element.end)
+        return [self._erasure(start, end) for start, end in tags if start < end]
+
+    def insertion(self, before: Span, lines: Sequence[str]) -> Edit:
+        """Each on a line of its own, if the element after them starts its line."""
+        margin = self._margin(before.start)
+        if margin is None:
+            return Edit(before.start, before.start, "".join(map(str.strip, lines)))
+        line_end = "\r\n" if self._data[margin - 2 : margin] == b"\r\n" else chr(self._data[margin - 1])
+        return Edit(margin, margin, "".join(self.indentation(before) + line + line_end for line in lines))
+
+    def setting(self, element: Span, attribute: str, value: str) -> Edit:
+        if found := self._attribute(element, attribute):
+            return Edit(found.start(2) + 1, found.end(2) - 1, value)
+        place = element.opening.start("end")
+        return Edit(place, place, f' {attribute}="{value}"')
+
+    def spelling(self, element: Span, attribute: str) -> str:
+        """The value of an attribute as the text has it, with its quotes and escapes."""
+        found = self._attribute(element, attribute)
+        assert found
+        return found[2].decode()
+
+    def prefix(self, element: Span) -> str:
+        return element.opening[1].decode().removesuffix(element.tag)
+
+    def indentation(self, element: Span) -> str:
+        return self._data[self._margin(element.start) or element.start : element.start].decode()
+
+    def _attribute(self, element: Span, name: str) -> re.Match[bytes] | None:
+        found = _ATTRIBUTE.finditer(self._data, *element.opening.span())
+        return next((match for match in found if match[1].decode() == name), None)
+
+    def _margin(self, place: int) -> int | None:
+        """The start of the line, if only blanks lie between that and the place."""
+        while place and self._data[place - 1] in b" \t":
+            place -= 1
+        return place if place and self._data[place - 1] in b"\r\n" else None
+
+    def _erasure(self, start: int, end: int) -> Edit:
+        """A line that would be left empty goes too."""
+        margin, rest = self._margin(start), _REST_OF_LINE.match(self._data, end)
+        return Edit(margin, rest.end()) if margin and rest else Edit(start, end)
