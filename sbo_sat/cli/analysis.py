@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import sbo_sat
 from sbo_sat.changes import Change, removed
 from sbo_sat.cli.app import Argument, Exit, Option, Section, add_glossary, command
+from sbo_sat.cli.fixes import FixWriter, check_model_output, save_model
 from sbo_sat.cli.options import (
     AnyNotion,
     Bounds,
@@ -31,8 +32,7 @@ from sbo_sat.cli.terminal import Terminal
 from sbo_sat.components import Parts
 from sbo_sat.errors import CertificateError, InputError, LimitError
 from sbo_sat.exact.task import DEFAULT_KINDS
-from sbo_sat.formats.registry import READERS, writer_for
-from sbo_sat.networks.folder import check_folder, is_folder, save_components
+from sbo_sat.formats.registry import READERS
 from sbo_sat.notions import NOTIONS, ask, label
 from sbo_sat.questions.enforce import run_task
 from sbo_sat.questions.minimal_sets import enumerate_sets
@@ -45,7 +45,7 @@ from sbo_sat.results import best_known
 from sbo_sat.rules import rules_for
 from sbo_sat.support.budget import INTERRUPTED, why_stopped
 from sbo_sat.support.files import check_writable, write_atomically
-from sbo_sat.support.names import counted, listed
+from sbo_sat.support.names import counted
 
 _MOST_NAMED = 12
 _NO_SET = {
@@ -107,7 +107,7 @@ def enforce(
     method: Method = "auto",
     objective: Objective = "cost",
     output: Annotated[
-        str | None, output_option("Write the changed plant here; with --by local, also a folder.")
+        str | None, output_option("Write the changed plant here: a file, your own .wmod, or a folder.")
     ] = None,
     supervisor: Annotated[
         str | None, Option(metavar="PATH", help="Write the supervisor here; it needs --by supervisor.")
@@ -123,14 +123,12 @@ def enforce(
     """Find the best changes that make the plant opaque."""
     if supervisor is not None and means.by != ["supervisor"]:
         raise InputError("--supervisor needs --by supervisor")
-    _check_model_output(supervisor)
-    folder = output if output and means.by == ["local"] and is_folder(output) else None
-    _check_model_output(None if folder else output)
+    check_model_output(supervisor)
+    writer = FixWriter(output, means, source)
     with _asking(terminal, json, notion, k, method=method, objective=objective, **_NO_SET):
         model = source.load_with_secrets(terminal, bounds)
     options = keywords(bounds.limits(terminal), means, demands)
-    if folder:
-        check_folder(model, folder)
+    writer.prepare(model)
     announced: list[sbo_sat.Enforcement] = []
 
     def announce(result: sbo_sat.Enforcement) -> None:
@@ -147,11 +145,8 @@ def enforce(
     try:
         return _answer(terminal, json, everything, result, _exit_for([result.status]), shown=len(announced))
     finally:  # a closed pipe must not cost the files
-        if folder and result.changes is not None:
-            terminal.tell(f"wrote {listed(map(str, save_components(model, result.changes, folder)))}")
-        else:
-            _save(terminal, result.enforced, output)
-        _save(terminal, result.supervisor, supervisor)
+        writer.write(terminal, model, result)
+        save_model(terminal, result.supervisor, supervisor)
 
 
 @command
@@ -294,7 +289,7 @@ def repair(
     bounds: Bounds,
 ) -> Exit:
     """Find the fewest events to make controllable, so that a solution exists."""
-    _check_model_output(output)
+    check_model_output(output)
     with _asking(terminal, json, notion, k, status="unknown", events=None, disabled=None):
         model = source.load_with_secrets(terminal, bounds)
     options = keywords(bounds.limits(terminal), demands)
@@ -304,7 +299,7 @@ def repair(
     try:
         return _answer(terminal, json, everything, result, _exit_for([result.status]))
     finally:  # a closed pipe must not cost the file
-        _save(terminal, result.solution.enforced if result.solution else None, output)
+        save_model(terminal, result.solution.enforced if result.solution else None, output)
 
 
 @command
@@ -383,19 +378,3 @@ def _answer(
 def _exit_for(statuses: Iterable[str]) -> Exit:
     seen = set(statuses)
     return Exit.YES if seen & {"optimal", "feasible"} else Exit.NO if "infeasible" in seen else Exit.UNDECIDED
-
-
-def _check_model_output(output: str | None) -> None:
-    if output is not None:
-        writer_for(output)
-        check_writable(output)
-
-
-def _save(terminal: Terminal, model: sbo_sat.Automaton | None, output: str | None) -> None:
-    if output is None:
-        return
-    if model is None:
-        terminal.tell(f"there is no valid set, so {output} was not written")
-    else:
-        sbo_sat.save(model, output)
-        terminal.tell(f"wrote {output}")
