@@ -117,6 +117,12 @@ def whole_number(text: str) -> int | None:
     return int(text) if text.isascii() and text.isdigit() and len(text) < 100 else None
 
 
+def looks_like_several(event: str) -> bool:
+    """As in a drawing, where one arrow may carry `a, b`, or `a/0, b/1`."""
+    pieces = [piece.strip() for piece in event.split(",")]
+    return len(pieces) > 1 and (all(map(str.isidentifier, pieces)) or all("/" in piece for piece in pieces))
+
+
 def first_repeat(names: Iterable[str]) -> str | None:
     seen: set[str] = set()
     for name in names:
