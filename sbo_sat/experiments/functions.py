@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 
 from sbo_sat.errors import InputError, LimitError, SboSatError
 from sbo_sat.support.budget import Budget
+from sbo_sat.support.interpreter import can_start_python
 
 _IMPORT_SECONDS = 120
 _A_YEAR = 365 * 24 * 3600  # a wait with no limit could not be interrupted on Windows
@@ -108,6 +109,10 @@ def _host_for(code: Code) -> "_Host":
 
 class _Host:
     def __init__(self, code: Code) -> None:
+        if not can_start_python():
+            raise InputError(
+                "a study's own functions need a Python interpreter, and this application has none"
+            )
         self.code, self._is_new = code, True
         # A fixed hash seed, so that a function that walks through a set gives the same rows every time.
         settings = {"PYTHONHASHSEED": "0", "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}

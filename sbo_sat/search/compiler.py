@@ -2,7 +2,8 @@
 
 Compiled code is then loaded from Numba's cache. If it is not there, a process of its own compiles it
 while the plain code goes on. That process outlives a short job, so the cache is filled all the same,
-and nobody waits for it. Plain and compiled code give the same results, so the switch changes no answer.
+and nobody waits for it. Where no cache can be written or no process started, the job compiles for itself,
+once it has run as long as that takes. Plain and compiled code give the same results.
 """
 
 import gc
@@ -18,12 +19,13 @@ from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
 from types import FunctionType
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from sbo_sat.search import tuning
 from sbo_sat.support.budget import Budget
+from sbo_sat.support.interpreter import can_start_python
 
 _LOG = logging.getLogger("sbo_sat")
 Array = Any  # a NumPy array when compiled, and a memoryview of it when not
@@ -51,6 +53,7 @@ class Compiler:
         self._compiled: dict[Kernel, Kernel] = {}
         self._process: subprocess.Popen[bytes] | None = None
         self._given_up = False
+        self._is_alone = False  # no other process will compile the code
         self._deciding = threading.Lock()
         self._plain_seconds = 0.0
 
@@ -60,13 +63,13 @@ class Compiler:
         if is_due and not self._compiled and not self._given_up:
             with self._deciding:
                 if not self._compiled and (self._process is None or self._process.poll() is not None):
-                    self._load_or_compile(budget)
+                    self._load_or_compile(budget, expected)
                     Compiler._any_loaded |= bool(self._compiled)
         return bool(self._compiled)
 
     def wait(self, budget: Budget) -> bool:
         """Get the compiled code whatever it takes, so that what follows can be timed."""
-        while not self.ready(budget, float("inf")) and not self._given_up:
+        while not self.ready(budget, float("inf")) and not self._given_up and not self._is_alone:
             budget.check(f"compiling the {self._title}")
             time.sleep(0.05)
         return bool(self._compiled)
@@ -79,65 +82,105 @@ class Compiler:
         self._plain_seconds += time.monotonic() - began
         return result
 
-    def build(self, *, from_cache: bool) -> dict[Kernel, Kernel]:
-        """Raises `_NotCached` if that is where the code must come from, and it is not there."""
+    def build(self, *, from_cache: bool, budget: Budget | None = None) -> dict[Kernel, Kernel]:
+        """Raises `_NotCached` if the code is not in the cache, and must come from there or time is up."""
         import numba
         from numba.core import event
 
         class Refusing(event.Listener):  # type: ignore[misc]
             def on_start(self, _: object) -> None:
-                if from_cache and threading.get_ident() == thread:
+                if threading.get_ident() == thread and (from_cache or (budget and not budget.remaining)):
                     raise _NotCached
 
             def on_end(self, _: object) -> None:
                 pass
 
-        samples, thread, compiled = self._samples(), threading.get_ident(), {}
+        def compiled(function: Kernel, *, cache: bool) -> Kernel:
+            options = {} if function in self._allocating else _UNCOUNTED
+            signatures = [tuple(map(numba.typeof, samples[function]))]
+            jit = numba.njit(signatures, cache=cache, nogil=True, no_cfunc_wrapper=True, **options)
+            return cast(Kernel, jit(function))
+
+        def built(function: Kernel) -> Kernel:
+            try:
+                return compiled(function, cache=True)
+            except Exception:  # a damaged file can raise anything, and Numba never replaces it
+                if from_cache:
+                    raise _NotCached from None
+            with suppress(RuntimeError, OSError):  # no folder for the cache, or a full disk
+                numba.njit(cache=True)(function).recompile()  # empties its cache
+                return compiled(function, cache=True)
+            return compiled(function, cache=False)
+
+        samples, thread = self._samples(), threading.get_ident()
         _register_helpers(samples)
         with event.install_listener("numba:compile", Refusing()):
-            for function, arguments in samples.items():
-                options = {} if function in self._allocating else _UNCOUNTED
-                signatures = [tuple(map(numba.typeof, arguments))]
-                compiled[function] = numba.njit(
-                    signatures, cache=True, nogil=True, no_cfunc_wrapper=True, **options
-                )(function)
-        return compiled
+            return {function: built(function) for function in samples}
 
-    def _load_or_compile(self, budget: Budget) -> None:
+    def _load_or_compile(self, budget: Budget, expected: float) -> None:
         try:
-            if budget.remaining < tuning.SECONDS_TO_IMPORT * 2 and "numba" not in sys.modules:
-                self._process = self._process or self._start()  # no time to load it, but a later job may have
-                return
-            if self._process is None and "numba" not in sys.modules and self._cache_looks_empty():
-                raise _NotCached
-            import numba
+            if not self._is_alone:
+                self._load_or_start(budget)
+            is_worth_it = (
+                min(self._plain_seconds + expected, budget.remaining / 3) > tuning.SECONDS_TO_COMPILE
+            )
+            if self._is_alone and is_worth_it:
+                _LOG.info("compiling the %s, which takes some seconds", self._title)
+                with suppress(_NotCached):
+                    self._compiled = self.build(from_cache=False, budget=budget)
+        except Exception as error:
+            self._given_up = True
+            _LOG.warning("the %s could not be compiled and will be slow: %s", self._title, error)
 
-            if numba.config.DISABLE_JIT:  # the kernels would get NumPy's integers, which overflow
-                self._given_up = True
+    def _load_or_start(self, budget: Budget) -> None:
+        may_start = self._process is None and can_start_python()
+        if "numba" not in sys.modules:
+            if (
+                budget.remaining < tuning.SECONDS_TO_IMPORT * 2
+            ):  # no time to load it, but a later job may have
+                self._process = self._start() if may_start else self._process
                 return
-            try:
-                self._compiled = self.build(from_cache=True)
-            except (RuntimeError, OSError):  # no folder for the cache can be written, so use a passing one
-                self._folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
-                numba.config.CACHE_DIR = os.environ["NUMBA_CACHE_DIR"] = self._folder.name
-                self._compiled = self.build(from_cache=True)
+            if may_start and self._cache_looks_empty():
+                self._hand_over()
+                return
+        import numba
+
+        if numba.config.DISABLE_JIT:  # the kernels would get NumPy's integers, which overflow
+            self._given_up = True
+            return
+        try:
+            self._compiled = self.build(from_cache=True)
         except _NotCached:
-            if self._process is not None:
-                self._give_up(f"the compiler ended with status {self._process.returncode}")
-                return
+            if may_start and self._has_cache_folder():
+                self._hand_over()
+            else:
+                self._is_alone = True
+
+    def _hand_over(self) -> None:
+        self._process = self._start()
+        if self._process is None:
+            self._is_alone = True
+        else:
             _LOG.info(
                 "compiling the %s in the background, once; until that is done it runs slowly", self._title
             )
-            self._process = self._start()
-        except Exception as error:
-            self._give_up(str(error))
+
+    def _has_cache_folder(self) -> bool:
+        import numba
+
+        try:
+            numba.njit(cache=True)(next(iter(self._samples())))
+        except (RuntimeError, OSError):
+            return False
+        return True
 
     def _cache_looks_empty(self) -> bool:
         """Saves importing Numba only to learn that. If it is wrong, the compiler just ends at once."""
         kernel = next(iter(self._samples()))
         source = Path(kernel.__code__.co_filename)
         folder = Path(os.environ.get("NUMBA_CACHE_DIR") or source.parent / "__pycache__")
-        is_usable = os.access(folder if folder.exists() else folder.parent, os.W_OK)
+        home = folder if folder.exists() else folder.parent
+        is_usable = home.is_dir() and os.access(home, os.W_OK)
         return is_usable and not any(folder.rglob(f"{source.stem}.{kernel.__name__}-*.nbi"))
 
     def _start(self) -> "subprocess.Popen[bytes] | None":
@@ -151,6 +194,10 @@ class Compiler:
             | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
             | tuning.NUMBA_SETTINGS
         )
+        # It works in another folder, since Windows could not delete this one meanwhile.
+        folder = getattr(getattr(sys.modules.get("numba"), "config", None), "CACHE_DIR", None)
+        if folder := folder or os.environ.get("NUMBA_CACHE_DIR"):
+            environment["NUMBA_CACHE_DIR"] = os.path.abspath(folder)
         apart |= dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
         try:
             return subprocess.Popen(
@@ -159,13 +206,8 @@ class Compiler:
                 cwd=tempfile.gettempdir(),
                 **apart,
             )
-        except OSError as error:
-            self._give_up(str(error))
+        except OSError:
             return None
-
-    def _give_up(self, cause: str) -> None:
-        self._given_up = True
-        _LOG.warning("the %s could not be compiled and will be slow: %s", self._title, cause)
 
 
 def fill_cache(address: str) -> None:

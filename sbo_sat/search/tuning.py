@@ -16,6 +16,7 @@ PLAIN_QUOTA = 50_000
 
 # The plain seconds that kernels may use in a process before compiled code is asked for:
 SECONDS_TO_IMPORT = 0.5  # about what importing Numba and loading the code takes
+SECONDS_TO_COMPILE = 4  # where the job must compile for itself; about what that takes
 SECONDS_AN_EDGE = 4e-7  # of one plain pass over a graph
 MOST_LOCK_SECONDS = 60  # that one compiling process waits for another
 NUMBA_SETTINGS = {"NUMBA_OPT": "2", "NUMBA_LOOP_VECTORIZE": "0"}  # the kernels have no loop to vectorise
