@@ -25,10 +25,11 @@ class FixWriter:
 
     def __init__(self, output: str | None, means: Means, source: Source) -> None:
         self._output, self._source = output, source
-        self._is_folder = bool(output and means.by == ["local"] and is_folder(output))
+        kinds = [kind.strip() for text in means.by or DEFAULT_KINDS for kind in text.split(",")]
+        self._is_folder = bool(output and kinds == ["local"] and is_folder(output))
         self._module: OwnModule | None = None
         if output is not None and not self._is_folder and is_module(output):
-            check_kinds(output, ["your own list"] if means.changes else means.by or DEFAULT_KINDS)
+            check_kinds(output, ["your own list"] if means.changes else kinds)
         elif not self._is_folder:
             check_model_output(output)
 

@@ -32,7 +32,7 @@ def advised(result):
     return shlex.split(result.stderr.rpartition(" give ")[2].splitlines()[0])
 
 
-@pytest.mark.parametrize("kinds", [["local"], ["events"], ["hiding"], ["hiding", "local"]], ids=str)
+@pytest.mark.parametrize("kinds", [["local"], ["events"], ["hiding"], ["hiding,local"]], ids=str)
 @pytest.mark.parametrize(
     "question",
     [
