@@ -16,6 +16,7 @@ from sbo_sat.render.words.blocks import Table
 
 OUTCOMES = ("opaque", "solvable", "unsolvable", "undecided")
 _MOST_COLUMNS = 5  # of estimates in a table; more series get a row each
+_KNOB_OF_SHARE = {"controllable": "controllable", "observable": "hidden"}
 _GOALS = {"cost": "least cost", "kept": "most kept"}
 
 
@@ -69,6 +70,8 @@ class Measure:
     estimate: Callable[[Tally], Interval]
     percent: bool = True
     has_intervals: bool = True
+    least: float = 0  # no true value is lower, so no interval reaches lower
+    is_shown: bool = True  # else it gets no table or figure, and is only in the CSV and the JSON
     tallies: dict[tuple[str, float], dict[str, Tally]] = field(
         default_factory=lambda: defaultdict(lambda: defaultdict(Tally))
     )
@@ -86,7 +89,7 @@ class Measure:
 
     def interval(self, tally: Tally) -> Interval:
         value, low, high = self.estimate(tally)
-        return Interval(value, max(low, 0), min(high, 1)) if self.percent else Interval(value, low, high)
+        return Interval(value, max(low, self.least), min(high, 1) if self.percent else high)
 
     def records(self) -> Iterator[dict[str, Any]]:
         for question in self.questions:
@@ -150,8 +153,9 @@ class Tallies:
             one.job.method for case in cases for one in case.results if one.job.is_heuristic and one.cost
         }
         self._has_users_methods = any(is_address(job.method) for job in study.jobs)
-        self._sizes_vary = len(study.knobs.get(size := size_axis(study), ())) > 1
-        self._measures = {measure.name: measure for measure in _measures(study, size, self._mixes)}
+        size, shares = size_axis(study), _varied_shares(study, cases)
+        self._by_size = len(study.knobs.get(size, ())) > 1 or not shares
+        self._measures = {measure.name: measure for measure in _measures(study, size, shares, self._mixes)}
         for case in cases:
             if case.places:
                 self._add_existence(case)
@@ -170,7 +174,7 @@ class Tallies:
 
     def _add_existence(self, case: Case) -> None:
         outcome = _outcome(case, self._mixes[0])
-        for axis in ("controllable", "observable", *["size"] * self._sizes_vary):
+        for axis in (*_KNOB_OF_SHARE, *["size"] * self._by_size):
             for name in OUTCOMES:
                 self._add(case, f"existence-{axis}", name, name == outcome, axis)
 
@@ -220,9 +224,20 @@ class Tallies:
                 self._add(case, "mechanism-kept", name, one.kept or 0)
 
 
-def _measures(study: Study, size: str, mixes: list[tuple[str, ...]]) -> list[Measure]:
+def _varied_shares(study: Study, cases: list[Case]) -> list[str]:
+    """A built-in family has a knob for each share. Of other plants, the shares can only be measured."""
+    varied = {knob for knob, values in study.knobs.items() if len(values) > 1}
+    if isinstance(study.models, GeneratorGrid):
+        if not is_address(study.models.family):
+            return [share for share, knob in _KNOB_OF_SHARE.items() if knob in varied]
+        if varied <= {"states"}:
+            return []
+    return [share for share in _KNOB_OF_SHARE if len({one.places[share] for one in cases if one.places}) > 1]
+
+
+def _measures(study: Study, size: str, shares: list[str], mixes: list[tuple[str, ...]]) -> list[Measure]:
     first = " and ".join(mixes[0])
-    exists = "Does a solution exist" + f" by {first}" * (mixes != [DEFAULT_KINDS]) + "?"
+    exists = "Does a solution exist" + f" by {first}" * (mixes != [DEFAULT_KINDS])
     outcome, cost, kept = (
         (
             "Heuristics on leaky, solvable models",
@@ -235,9 +250,13 @@ def _measures(study: Study, size: str, mixes: list[tuple[str, ...]]) -> list[Mea
     measure = partial(Measure, has_intervals=isinstance(study.models, GeneratorGrid))
     share = partial(measure, y="models", estimate=Tally.share)
     return [
-        share("existence-controllable", exists, "controllable share"),
-        share("existence-observable", exists, "observable share"),
-        share("existence-size", exists, size),
+        *(
+            share(
+                f"existence-{one}", f"{exists}, at each {one} share?", f"{one} share", is_shown=one in shares
+            )
+            for one in _KNOB_OF_SHARE
+        ),
+        share("existence-size", f"{exists}, at each {'size' if size == 'states' else size}?", size),
         share("mechanism-existence", "Leaky models that each kind of change can mend", size),
         share("mechanism-gain", f"Leaky models that a kind mends, and {first} cannot", size),
         share("mechanism-loss", f"Leaky models that a kind cannot mend, and {first} can", size),
@@ -245,9 +264,11 @@ def _measures(study: Study, size: str, mixes: list[tuple[str, ...]]) -> list[Mea
             "mechanism-kept", "Transitions kept, where every kind succeeds", size, "transitions", Tally.mean
         ),
         share("greedy-outcome", outcome, size),
-        measure("greedy-cost", cost, size, "ratio", Tally.geometric_mean, False),
+        measure("greedy-cost", cost, size, "ratio", Tally.geometric_mean, False, least=1),
         measure("kept", f"Transitions kept, where {kept}", size, "transitions", Tally.mean),
-        measure("time", "Time of the runs that finished", size, "seconds", Tally.geometric_mean, False),
+        measure(
+            "time", "Time of the runs that finished, in seconds", size, "seconds", Tally.geometric_mean, False
+        ),
     ]
 
 

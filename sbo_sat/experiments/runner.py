@@ -81,4 +81,6 @@ def _write(summary: Summary, folder: Path) -> None:
     except InputError as missing:
         _LOG.warning("%s; then run this again", missing)
     else:
-        write_figures(summary.measures, folder)
+        # A figure that is there already must not go stale.
+        wanted = (one for one in summary.measures if one.is_shown or (folder / f"{one.name}.svg").exists())
+        write_figures(wanted, folder)

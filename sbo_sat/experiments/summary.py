@@ -114,13 +114,15 @@ class Summary:
 
     def _repr_html_(self) -> str:
         try:
-            figures = [f"<div>{as_svg(measure)}</div>" for measure in self.measures if self._generated]
+            figures = [
+                f"<div>{as_svg(one)}</div>" for one in self.measures if self._generated and one.is_shown
+            ]
         except InputError as missing:
             figures = [f"<p>{escape(str(missing))}</p>"]
         return without_math("\n".join([as_html(self.blocks()), *figures]))
 
     def __repr__(self) -> str:
-        return f"<Summary of {self.name}: {counted(self.statuses.total(), 'run')}>"
+        return f"<Summary of {self.name:.200}: {counted(self.statuses.total(), 'run')}>"
 
     def _note(self) -> str:
         """How to read the tables."""
@@ -157,7 +159,7 @@ class Summary:
 
     def _tables(self) -> list[tuple[str, Table]]:
         if self._generated:
-            return [(measure.title, measure.table()) for measure in self.measures]
+            return [(measure.title, measure.table()) for measure in self.measures if measure.is_shown]
         tables: dict[str, Table] = {}
         for case in self._cases:
             header = ["model", "states", "transitions", *(way_of(one.job) for one in case.results)]
