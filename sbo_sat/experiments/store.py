@@ -5,6 +5,7 @@ import io
 import json
 import logging
 import time
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,7 +13,7 @@ from typing import Any, TextIO
 
 from filelock import FileLock, SoftFileLock, Timeout
 
-from sbo_sat.errors import InputError
+from sbo_sat.errors import InputError, ModelWarning
 from sbo_sat.exact.task import DEFAULT_KINDS
 from sbo_sat.experiments.study import KIND_OF_OPTION, Job, Origin, Study, setting_of
 from sbo_sat.experiments.worker import Finished
@@ -113,7 +114,7 @@ class Store:
                 f"{self.folder}: it holds a different study, with runs for {lacking}; "
                 "to extend it, keep all that it had, or else use another folder"
             )
-        self._note_changed_functions(stored.get("functions", {}), identity.get("functions", {}))
+        self._warn_of_changed_functions(stored.get("functions", {}), identity.get("functions", {}))
         if not record.exists() or stored != identity:
             write_atomically(record, json.dumps(identity, indent=1) + "\n")
         if not whole:
@@ -155,18 +156,19 @@ class Store:
                 whole += len(line)
         return whole
 
-    def _note_changed_functions(self, stored: dict[str, str], present: dict[str, str]) -> None:
-        """The record keeps the old checksum, so the note comes again for as long as it is true."""
+    def _warn_of_changed_functions(self, stored: dict[str, str], present: dict[str, str]) -> None:
+        """The record keeps the old checksum, so the warning comes again for as long as it is true."""
         in_rows = {job.method for jobs in self.done.values() for job in jobs} | {
             one.name for one in self.done
         }
         for address in sorted(in_rows.intersection(stored, present)):
-            if stored[address] != present[address]:
+            if not present[address].startswith(stored[address]):  # a record may have only the first part
                 present[address] = stored[address]
-                _LOG.warning(
-                    "the code of %s has changed, but its finished runs are kept; "
+                warnings.warn(
+                    f"{self.folder}: the code of {address} has changed, but its finished runs are kept; "
                     "to redo them, use another folder",
-                    address,
+                    ModelWarning,
+                    stacklevel=1,
                 )
 
 

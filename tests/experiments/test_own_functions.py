@@ -1,7 +1,6 @@
 """Studies with the user's own methods and generators."""
 
 import json
-import logging
 
 import oracle
 import pytest
@@ -127,10 +126,9 @@ def test_heuristics_are_compared_on_the_same_plants():
     assert len(ratios) == 2 and ratios[0]["n"] == ratios[1]["n"]
 
 
-def test_an_edited_function_is_pointed_out(tmp_path, caplog):
+def test_an_edited_function_is_pointed_out(tmp_path):
     study = {"notions": "cso", "methods": "mine:nothing", "generator": SMALL}
     run_study(study, "out", workers=1)
     (tmp_path / "mine.py").write_text(MINE + "LIMIT = 3")
-    with caplog.at_level(logging.WARNING, "sbo_sat"):
+    with pytest.warns(sbo_sat.ModelWarning, match="mine:nothing has changed"):
         assert run_study(study, "out", workers=1).statuses == {"gave-up": 1}
-    assert "mine:nothing has changed" in caplog.text
