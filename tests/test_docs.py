@@ -61,6 +61,12 @@ def test_the_notebook_runs_and_every_cell_shows_a_picture():
     assert all("<svg" in data.get("text/html", data.get("image/svg+xml")) for data in shown)
 
 
+def test_the_first_command_shows_the_least_fix_beside_greedys(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    result = sbo(*shlex.split(blocks(ROOT / "README.md", "sh")[0].partition("/sbo-sat ")[2]))
+    assert result.exit_code == 0 and "Greedy: " in result.stdout and "Least cost: " in result.stdout
+
+
 def test_the_citation_names_this_version():
     assert f"\nversion: {sbo_sat.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
 
