@@ -1,5 +1,6 @@
 """Draws a plant or one of its structures."""
 
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -79,7 +80,11 @@ def draw(
     """
     form, budget = picture_form(path, math), Budget(**limits)
     cuts, question = as_transitions(disabled or (), "disabled"), None if notion is None else ask(notion, k)
-    drawn = picture(model, view, leak, cuts, max_shown, tuple(changes or ()), question=question, **limits)
+    made = tuple(changes or ())
+    if not all(isinstance(change, Change) for change in made):
+        raise InputError("draw: changes must be a list of Change, as in result.changes")
+    max_shown = int(min(max_shown, sys.maxsize))  # 1e3 and infinity will do
+    drawn = picture(model, view, leak, cuts, max_shown, made, question=question, **limits)
     drawn = drawn if legend else replace(drawn, legend=[])
     if path is None:
         svg = laid_out(to_dot(drawn), "svg", budget).decode()
