@@ -188,6 +188,10 @@ def check(
     *,
     certificate: Annotated[str, Argument("CERTIFICATE")],
     json: Json = False,
+    everything: Annotated[bool, Option("--all", help="Show the whole model, and cut no list short.")] = False,
+    no_limit: Annotated[
+        bool, Option("--no-limit", help="Go on even if a small file takes very much work.")
+    ] = False,
     source: Subject,
 ) -> Exit:
     """Check a certificate; with models, also that it is about them."""
@@ -197,7 +201,7 @@ def check(
         raise InputError("these options describe a model; name its files after the certificate")
     model = source.load() if source.models else None
     try:
-        claim, lines = checked(certificate, model)
+        claim, lines = checked(certificate, model, everything=everything, no_limit=no_limit)
     except CertificateError as refusal:
         if json:
             terminal.show_json({"accepted": False, "claim": None, "reason": str(refusal)})

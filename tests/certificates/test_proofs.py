@@ -172,6 +172,7 @@ def test_the_command(path, tmp_path):
     )
     done = sbo("check", path, VAN)
     assert done.exit_code == 0 and "costs 1, and none costs less" in done.stdout
+    assert "  transitions: [[" in sbo("check", path, "--all", "--no-limit").stdout
     done = sbo("check", path, VAN, "--secret", "bank")
     assert done.exit_code == 1 and "they differ in secret" in done.stdout
     path.write_text(path.read_text().replace('"cost":1,"lower_bound":1', '"cost":2,"lower_bound":2'))
