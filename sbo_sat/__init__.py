@@ -16,7 +16,8 @@ from sbo_sat.errors import (
 )
 from sbo_sat.experiments.generators import generate
 from sbo_sat.formats import save
-from sbo_sat.networks.loading import load
+from sbo_sat.networks.loading import load, load_network
+from sbo_sat.networks.network import Network
 from sbo_sat.notions import NOTIONS as _NOTIONS
 from sbo_sat.questions.check import check
 from sbo_sat.questions.compare import compare
@@ -64,6 +65,7 @@ __all__ = [
     "Leak",
     "LimitError",
     "ModelWarning",
+    "Network",
     "Progress",
     "Repair",
     "Rule",
@@ -80,6 +82,7 @@ __all__ = [
     "enforce",
     "generate",
     "load",
+    "load_network",
     "minimal_sets",
     "repair",
     "report",

@@ -15,7 +15,7 @@ from sbo_sat.cli.terminal import Terminal
 from sbo_sat.compositions.histories import unfold_histories
 from sbo_sat.errors import InputError
 from sbo_sat.exact.kinds import KINDS
-from sbo_sat.networks.loading import Loaded, read_plant
+from sbo_sat.networks.loading import Loaded, read_network
 from sbo_sat.networks.product import MAX_STATES
 from sbo_sat.questions.options import Options
 from sbo_sat.support.budget import MAX_NODES, MEMORY_LIMIT, Budget, Limits
@@ -130,13 +130,14 @@ class Source:
     ] = MAX_STATES
 
     def load(self) -> Automaton:
-        return self._read().model
+        return self._read().network.product()
 
     def load_with_secrets(self, terminal: Terminal, bounds: "Bounds") -> Automaton:
         def read() -> Automaton:
-            model, has_secrets = self._read()
+            network, has_secrets = self._read()
             if not has_secrets:
                 raise InputError(f"{', '.join(self.models)}: no secret state; give --secret or --secret-from")
+            model = network.product()
             unfolding = unfold_histories(model, Budget())
             plain = unfolding.model if unfolding else model
             if plain.secret.isdisjoint(numbered(plain).reach(plain.initial)):
@@ -148,7 +149,7 @@ class Source:
     def _read(self) -> Loaded:
         options = {option.name: getattr(self, option.name) for option in fields(self)}
         options["labels"] = self.labels and [(names, label) for label, names in self.labels]
-        return read_plant(map(_expanded, self.models), options)
+        return read_network(map(_expanded, self.models), options)
 
 
 @dataclass

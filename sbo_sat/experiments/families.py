@@ -5,9 +5,9 @@ import random
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from sbo_sat.automaton import Transition
+from sbo_sat.automaton import Transition, numbered
 from sbo_sat.formats.draft import Draft
-from sbo_sat.networks.product import MAX_STATES, Product
+from sbo_sat.networks.loading import compose
 
 Row = tuple[str, str, str]
 
@@ -174,11 +174,10 @@ def _product(
     ]
     for draft in drafts:
         draft.complete()
-    whole = Product(drafts, MAX_STATES, ()).finished()
-    assert whole.numbering is not None
+    whole = compose(drafts, {}).network.product()
     others = sorted(set(whole.states).difference(whole.initial))
     return {
-        "transitions": list(whole.numbering.rows(whole.numbering.codes)),
+        "transitions": list(numbered(whole).rows(numbered(whole).codes)),
         "initial": whole.initial,
         "marked": whole.marked,
         "secret": _shuffled(rng, others)[: max(1, _count(secret, others))],

@@ -19,7 +19,7 @@ from sbo_sat.experiments.generators import checked_knobs, defaults, generate
 from sbo_sat.experiments.study import ANY_SET, GeneratorGrid, Job, ModelFolder, Study, Terms
 from sbo_sat.formats.json_model import parse
 from sbo_sat.formats.registry import READERS, blaming
-from sbo_sat.networks.loading import read_language, read_plant
+from sbo_sat.networks.loading import read_language, read_network
 from sbo_sat.notions import Question, ask, notion_named
 from sbo_sat.questions.options import NARROWING
 from sbo_sat.support.budget import MAX_NODES, MEMORY_LIMIT, Budget
@@ -229,7 +229,8 @@ def _folder(data: Data, beside: Path, jobs: list[Job], job_options: Data) -> Mod
         digests = {}
         for file in sorted(folder.iterdir()):
             if file.suffix[1:].lower() in READERS and not file.name.startswith("."):
-                model, has_secrets = read_plant([file], options)
+                network, has_secrets = read_network([file], options)
+                model = network.product()
                 with blaming(file):
                     if not has_secrets:
                         raise InputError("no secret state; give secret or secret_from")

@@ -75,6 +75,9 @@ class Variable(Draft):
             raise at_line(self.line, f"no value of the variable {self.title!r} meets its initial predicate")
         self.admit(list(map(self.value, self.initial)))
 
+    def has_unlisted_values(self) -> bool:
+        return isinstance(self.domain, range) and self.domain.stop - self.domain.start > len(self.states)
+
     def value(self, state: str) -> Value:
         return int(state) if isinstance(self.domain, range) else state
 

@@ -5,7 +5,6 @@ from array import array
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from sbo_sat.errors import InputError
 from sbo_sat.formats.draft import Draft
 from sbo_sat.formats.expressions import Next, Value, evaluate
 from sbo_sat.formats.solving import solutions
@@ -80,13 +79,6 @@ class _Moves:
                 edges += [_Edge(t.target, one, sorted(one.primed())) for one in effects.get(t, _NO_EFFECT)]
             if isinstance(component, GuardedDraft | Variable):
                 self._scopes.setdefault(component.origin, {})[component.title] = number
-        for component in components:
-            if isinstance(component, GuardedDraft) and (
-                missing := component.needs() - self._scopes[component.origin].keys()
-            ):
-                raise InputError(
-                    f"a guard of {component.name} needs {min(missing)}; choose that with --component too"
-                )
 
     def leaving(self, parts: Parts) -> Iterator[tuple[str, Parts]]:
         here = [edges.get(state, {}) for edges, state in zip(self._edges, parts, strict=True)]

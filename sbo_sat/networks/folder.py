@@ -11,7 +11,9 @@ from sbo_sat.components import Component, Parts
 from sbo_sat.errors import InputError
 from sbo_sat.formats.draft import Draft, warn
 from sbo_sat.formats.registry import WRITERS, save
-from sbo_sat.networks.product import Product
+from sbo_sat.networks.agreement import events_of
+from sbo_sat.networks.network import Network
+from sbo_sat.networks.regions import StateSets
 from sbo_sat.support.files import PathLike
 
 
@@ -96,10 +98,14 @@ def _compose_to(pieces: list[Automaton], enforced: Automaton, parts: Parts) -> b
         for one in pieces
     ]
     try:
-        whole = Product(drafts, len(enforced.states), ()).finished()
+        whole = Network(
+            parts=tuple(drafts),
+            events=tuple(events_of(drafts)),
+            stated=StateSets(),
+            max_states=len(enforced.states),
+        ).product()
     except InputError:
         return False
-    whole.spell_out()
     ours = Parts(whole.components)
     composed = {(*ours.of(source), event, *ours.of(target)) for source, event, target in whole.transitions}
     kept = (t for state in enforced.reachable for t in enforced.outgoing(state))

@@ -1,39 +1,45 @@
-"""From files and options to one checked plant."""
+"""From files and options to one checked network."""
 
-import gc
+import inspect
 import os
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import replace
-from typing import Any, NamedTuple, cast
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple, ParamSpec, TypeVar
 
-from sbo_sat.automaton import COMPLEMENTS, EVENT_LISTS, SECRET_KEYS, STATE_LISTS, Automaton
+from sbo_sat.automaton import COMPLEMENTS, EVENT_LISTS, STATE_LISTS, Automaton
 from sbo_sat.errors import InputError, ModelWarning
 from sbo_sat.formats.draft import Draft, warn
 from sbo_sat.formats.registry import blaming, read_components
-from sbo_sat.formats.variables import Variable
+from sbo_sat.formats.variables import GuardedDraft, Variable
 from sbo_sat.networks import model_warnings
+from sbo_sat.networks.agreement import events_of, language_of
+from sbo_sat.networks.network import Network, is_one_automaton, origin_of
 from sbo_sat.networks.overrides import (
     move_starts,
-    replace_histories,
-    replace_lists,
-    take_secrets,
+    stated_flags,
+    stated_sets,
+    states_secrets,
     values_named,
     without_empty_moves,
 )
-from sbo_sat.networks.product import MAX_STATES, Product
+from sbo_sat.networks.product import MAX_STATES
+from sbo_sat.networks.regions import StateSets
 from sbo_sat.networks.selection import choose
 from sbo_sat.support.files import PathLike
-from sbo_sat.support.names import as_list, listed, one_of
+from sbo_sat.support.memory import no_garbage_collection
+from sbo_sat.support.names import as_list, is_whole, listed, one_of
 
 Names = Iterable[str | int] | None
 Paths = PathLike | Iterable[PathLike]
+Arguments = ParamSpec("Arguments")
+Plant = TypeVar("Plant")
 SECRET_SOURCES = ("marked", "unmarked", "forbidden")
+_LISTS = (*STATE_LISTS, "non_secret", "secret_pairs", *EVENT_LISTS, *COMPLEMENTS)
 
 
 class Loaded(NamedTuple):
-    model: Automaton
+    network: Network
     has_secrets: bool  # true also where they are all outside the reachable part that a product keeps
 
 
@@ -89,52 +95,84 @@ def load(
         InputError: A file or an argument is wrong. The message names the file, the place and the cause.
     """
     options = dict(locals())
-    return read_plant(options.pop("paths"), options).model
+    return read_network(options.pop("paths"), options).network.product()
 
 
-def read_plant(paths: Iterable[Paths], options: Mapping[str, Any]) -> Loaded:
-    """As `load`, with its keywords in `options`."""
+def _with_arguments_of(
+    model: Callable[Arguments, object],
+) -> Callable[[Callable[..., Plant]], Callable[Arguments, Plant]]:
+    """Give a function the signature of another, and the `Args` of its docstring."""
+
+    def decorate(function: Callable[..., Plant]) -> Callable[Arguments, Plant]:
+        own, theirs = inspect.getdoc(function) or "", inspect.getdoc(model) or ""
+        arguments = theirs[theirs.find("Args:") : theirs.find("Returns:")]
+        function.__doc__ = own.replace("Returns:", arguments + "Returns:")
+        returned = inspect.signature(function).return_annotation
+        vars(function)["__signature__"] = inspect.signature(model).replace(return_annotation=returned)
+        return function
+
+    return decorate
+
+
+@_with_arguments_of(load)
+def load_network(*paths: Paths, **options: Any) -> Network:
+    """Read a plant as `load` does, with the same keywords, but leave its components apart.
+
+    Returns:
+        The network. `verify`, `survey`, `enforce`, `compare` and `report` take it in place of its product.
+
+    Raises:
+        InputError: A file or an argument is wrong. The message names the file, the place and the cause.
+    """
+    for keyword in options:
+        one_of("argument", keyword, load.__kwdefaults__ or ())
+    return read_network(paths, options).network
+
+
+def read_network(paths: Iterable[Paths], options: Mapping[str, Any]) -> Loaded:
+    """As `load_network`, with its keywords in `options`."""
     files = [one for path in paths for one in ([path] if isinstance(path, str | os.PathLike) else path)]
     if not files:
         raise InputError("no model file was given")
-    given = _given_lists(options)
-    with _no_garbage_collection():
+    options = _checked(options)
+    with no_garbage_collection():
         form, encoding = options.get("format"), options.get("encoding")
         parts = [part for path in files for part in read_components(path, form, encoding)]
         title = parts[0].name if len(parts) == 1 else ""
-        origin = ", ".join(dict.fromkeys(part.origin for part in parts))
-        with blaming(origin):
+        with blaming(origin_of(parts)):
             for part in parts if len(parts) > 1 else ():
                 part.spell_out()
-            parts = choose(parts, options.get("components"))
-            _refuse_unread(parts, given)
-            whole = _composed(parts, given, options)
-            has_secrets = replace_lists(whole, parts, given)
-            has_secrets = replace_histories(whole, options, has_secrets, _language(options, whole, origin))
-            if not whole.initial:
-                raise InputError("the model has no initial state; give one with --initial")
-            model_warnings.warn_of_look_alikes(whole, parts)
-            model_warnings.warn_of_secrets_everywhere(whole, parts, origin)
-            if given.keys().isdisjoint(("observable", "unobservable")):
-                model_warnings.warn_of_silent_looks(whole, parts, origin)
-            fields = (
-                "states",
-                "events",
-                "costs",
-                "labels",
-                "components",
-                *STATE_LISTS,
-                *EVENT_LISTS,
-                *SECRET_KEYS,
-            )
-            return Loaded(
-                Automaton(
-                    name=title,
-                    transitions=cast(Any, whole.numbering or whole.transitions),
-                    **{key: getattr(whole, key) for key in fields},
-                ),
-                has_secrets,
-            )
+            loaded = compose(choose(parts, options.get("components")), options, title)
+    if is_one_automaton(loaded.network.parts):
+        loaded.network.product()  # which checks the rest of it, and multiplies nothing
+    return loaded
+
+
+def compose(parts: list[Draft], options: Mapping[str, Any], title: str = "") -> Loaded:
+    """The network of some named drafts, with what the options of `load` say in place of their own lists."""
+    _refuse_unread(parts, options)
+    for part in parts:
+        if isinstance(part, Variable):
+            part.admit(values_named(part, [options.get(key) for key in _LISTS]))
+    if not is_one_automaton(parts):
+        move_starts(parts, options.get("initial", ()))
+    flags = stated_flags(options, parts)
+    _refuse_incomplete(parts, options)
+    stated, has_secrets = _stated(parts, options)
+    language = _language(options, parts) if states_secrets(options) else language_of(parts)
+    model_warnings.warn_of_look_alikes(events_of(parts), parts)
+    if options.keys().isdisjoint(("observable", "unobservable")):
+        model_warnings.warn_of_silent_looks(flags["events"], flags["unobservable"], parts, origin_of(parts))
+    max_states = options.get("max_states", MAX_STATES)
+    network = Network(
+        name=title,
+        parts=tuple(parts),
+        stated=stated,
+        secret_language=language,
+        max_states=max_states,
+        **flags,
+    )
+    return Loaded(network, has_secrets or language is not None)
 
 
 def read_language(path: PathLike, encoding: str | None) -> Automaton:
@@ -144,56 +182,59 @@ def read_language(path: PathLike, encoding: str | None) -> Automaton:
         return without_empty_moves(load(path, encoding=encoding), empty)
 
 
-def _given_lists(options: Mapping[str, Any]) -> dict[str, Any]:
-    if options.get("secret_from") is not None:
-        one_of("source of secrets", options["secret_from"], SECRET_SOURCES)
+def _checked(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options that were given, with their lists as lists."""
+    given = {key: value for key, value in options.items() if value is not None}
+    if "secret_from" in given:
+        one_of("source of secrets", given["secret_from"], SECRET_SOURCES)
+    if not is_whole(most := given.get("max_states", MAX_STATES)) and not isinstance(most, float):
+        raise InputError(f"max_states: expected a number, not {most!r:.60}")
     for one, other in (("secret", "secret_from"), *COMPLEMENTS.items()):
-        if options.get(one) is not None and options.get(other) is not None:
+        if one in given and other in given:
             raise InputError(f"give --{one} or --{other.replace('_', '-')}, not both")
-    keys = (*STATE_LISTS, "non_secret", *EVENT_LISTS, *COMPLEMENTS)
-    lists = {key: list(as_list(options[key], key)) for key in keys if options.get(key) is not None}
-    return lists | ({} if options.get("labels") is None else {"labels": options["labels"]})
+    return given | {key: list(as_list(given[key], key)) for key in _LISTS if key in given}
 
 
-@contextmanager
-def _no_garbage_collection() -> Iterator[None]:
-    """Reading makes millions of tuples and no cycles; looking for cycles would double its time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
-def _replaced(given: Mapping[str, object]) -> set[str]:
-    return {COMPLEMENTS.get(key, key) for key in given}
-
-
-def _refuse_unread(parts: list[Draft], given: Mapping[str, object]) -> None:
+def _refuse_unread(parts: list[Draft], options: Mapping[str, object]) -> None:
+    replaced = {COMPLEMENTS.get(key, key) for key in options}
     for part in parts:
         for key, why in part.unread.items():
-            if key not in _replaced(given):
+            if key not in replaced:
                 raise InputError(f"{why}; give the list with --{key}")
 
 
-def _composed(parts: list[Draft], given: Mapping[str, object], options: Mapping[str, Any]) -> Draft:
+def _refuse_incomplete(parts: list[Draft], options: Mapping[str, Any]) -> None:
+    if is_one_automaton(parts):
+        if not any(name != "" for name in options.get("initial", parts[0].initial)):
+            raise InputError("the model has no initial state; give one with --initial")
+        return
+    titles = {(part.origin, part.title) for part in parts if isinstance(part, GuardedDraft | Variable)}
     for part in parts:
-        if isinstance(part, Variable):
-            part.admit(values_named(part, [*given.values(), options.get("secret_pairs")]))
-    product = None
-    if len(parts) > 1 or not parts[0].stands_alone():
-        move_starts(parts, given.get("initial", ()))
-        product = Product(parts, options.get("max_states", MAX_STATES), _replaced(given))
-    if options.get("secret_from"):
-        take_secrets(parts, options["secret_from"])
-    return (
-        product.finished() if product else replace(parts[0], components=(parts[0].as_component(alone=True),))
-    )
+        if not part.initial:
+            lack = (
+                f"initial state; give one with --initial {part.name}:STATE, or" if part.states else "state;"
+            )
+            raise InputError(f"{part} has no {lack} leave it out by naming the others with --component")
+        for name in sorted(part.needs()) if isinstance(part, GuardedDraft) else ():
+            if (part.origin, name) not in titles:
+                raise InputError(f"a guard of {part.name} needs {name}; choose that with --component too")
 
 
-def _language(options: Mapping[str, Any], whole: Draft, origin: str) -> Automaton | None:
+def _stated(
+    parts: list[Draft], options: Mapping[str, Any]
+) -> tuple[StateSets | Callable[[Sequence[Draft]], StateSets], bool]:
+    """The sets of states, and whether there is any secret.
+
+    A variable with a huge range lists only the values that are reached. Names must then wait for those.
+    """
+    if not any(isinstance(part, Variable) and part.has_unlisted_values() for part in parts):
+        sets = stated_sets(options, parts)
+        return sets, sets.has_secrets
+    has_secrets = states_secrets(options) or any(part.secret or part.secret_pairs for part in parts)
+    return partial(stated_sets, options), has_secrets
+
+
+def _language(options: Mapping[str, Any], parts: list[Draft]) -> Automaton | None:
     source = language = options.get("secret_language")
     if source is None:
         return None
@@ -202,9 +243,11 @@ def _language(options: Mapping[str, Any], whole: Draft, origin: str) -> Automato
             raise InputError(f"secret_language: expected a path or an automaton, not {source!r:.60}")
         language = read_language(source, options.get("encoding"))
     assert isinstance(language, Automaton)
-    if strays := set(language.events).difference(whole.events):
+    if not language.marked:
+        raise InputError("the secret language marks no state, so it has no word")
+    if strays := set(language.events).difference(events_of(parts)):
         warn(
-            origin,
+            origin_of(parts),
             f"the plant lacks these events of the secret language, so they never happen: {listed(strays)}",
         )
     return language

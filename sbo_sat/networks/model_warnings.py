@@ -3,6 +3,7 @@
 import logging
 import re
 import unicodedata
+from collections.abc import Collection, Sequence
 
 from sbo_sat.formats.draft import Draft, warn
 from sbo_sat.formats.variables import GuardedDraft, Variable
@@ -21,9 +22,9 @@ _SILENT_NAMES = {
 }
 
 
-def warn_of_look_alikes(whole: Draft, parts: list[Draft]) -> None:
+def warn_of_look_alikes(events: Sequence[str], parts: list[Draft]) -> None:
     """One name typed in two ways makes two states or events, which can change a verdict."""
-    for noun, origin, names in [("events", parts[0].origin, whole.events)] + [
+    for noun, origin, names in [("events", parts[0].origin, events)] + [
         ("states", part.origin, part.states) for part in parts
     ]:
         text = "\0".join(names)  # in one piece, a million names are cleared in a moment
@@ -39,23 +40,22 @@ def warn_of_look_alikes(whole: Draft, parts: list[Draft]) -> None:
             warn(origin, f"these {noun} look alike but are distinct: {listed(pairs, 3)}")
 
 
-def warn_of_silent_looks(whole: Draft, parts: list[Draft], origin: str) -> None:
-    suspects = {event for event in whole.events if _look(event).strip("\\$@<>:") in _SILENT_NAMES}
+def warn_of_silent_looks(
+    events: Sequence[str], hidden: Collection[str], parts: list[Draft], origin: str
+) -> None:
+    suspects = {event for event in events if _look(event).strip("\\$@<>:") in _SILENT_NAMES}
     suspects.update(event for part in parts for event in part.looks_silent)
-    if seen := suspects.difference(whole.unobservable):
+    if seen := suspects.difference(hidden):
         warn(
             origin,
             f"these events look silent but are observable: {listed(seen)}; see --unobservable",
         )
 
 
-def warn_of_secrets_everywhere(whole: Draft, parts: list[Draft], origin: str) -> None:
-    if len(set(whole.secret)) == len(whole.states):
-        culprits = [
-            part.name for part in parts if len(parts) > 1 and set(part.secret).issuperset(part.states)
-        ]
-        cause = f", as every state of {listed(culprits)} is" if culprits else ""
-        warn(origin, f"every state is secret{cause}, so nothing can give cover")
+def warn_of_secrets_everywhere(parts: Sequence[Draft], origin: str) -> None:
+    culprits = [part.name for part in parts if len(parts) > 1 and set(part.secret).issuperset(part.states)]
+    cause = f", as every state of {listed(culprits)} is" if culprits else ""
+    warn(origin, f"every state is secret{cause}, so nothing can give cover")
 
 
 def warn_of_stored_supervisors(parts: list[Draft]) -> None:

@@ -1,21 +1,26 @@
 """Puts what the options say in place of what the files say."""
 
-import itertools
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-from sbo_sat.automaton import COMPLEMENTS, STATE_LISTS, Automaton, Transition
+from sbo_sat.automaton import COMPLEMENTS, SECRET_KEYS, STATE_LISTS, Automaton, Transition
 from sbo_sat.errors import InputError
 from sbo_sat.formats.draft import Draft
 from sbo_sat.formats.variables import Variable
+from sbo_sat.networks.agreement import events_of, flagged_events, labels_of, sets_of
+from sbo_sat.networks.naming import NetworkNames
+from sbo_sat.networks.network import as_components, is_one_automaton
+from sbo_sat.networks.regions import EVERYWHERE, Region, StateSets
 from sbo_sat.support.graphs import reach
 from sbo_sat.support.names import as_list
 from sbo_sat.support.patterns import select
-from sbo_sat.vocabulary import Vocabulary
+from sbo_sat.support.values import checked_labels
+from sbo_sat.vocabulary import Names
 
 
-def take_secrets(parts: list[Draft], source: str) -> None:
+def take_secrets(parts: Sequence[Draft], source: str) -> None:
     """A component that marks nothing has no say: else every state of the product would be secret."""
     for part in parts:
         marked = set() if part.marked_by_default else set(part.marked)
@@ -33,15 +38,22 @@ def take_secrets(parts: list[Draft], source: str) -> None:
         raise InputError(f"{finding}, so there would be no secret state")
 
 
-def move_starts(parts: list[Draft], patterns: object) -> None:
-    """In a list of initial states, `component:state` says where that component starts."""
-    for part in parts if patterns else ():
+def move_starts(parts: Sequence[Draft], patterns: object) -> None:
+    """In a list of initial states, `component:state` and a comparison say where that component starts."""
+    conditions = [one.strip() for name in as_list(patterns, "initial") for one in re.split("[&,]", str(name))]
+    for part in parts:
         own = {f"{alias}:{state}": state for alias in part.aliases for state in part.states}
         starts = select("initial state", patterns, (), own, strict=False)
-        conditions = [
-            one.strip() for name in as_list(patterns, "initial") for one in re.split("[&,]", str(name))
-        ]
-        part.initial = [own[name] for name in sorted({*starts, *conditions}) if name in own] or part.initial
+        named = [own[name] for name in sorted({*starts, *conditions}) if name in own]
+        names = Names((), (), [replace(part.as_component(alone=True), components=())])
+        compared = [set(found[1]) for one in conditions if (found := names.comparison(one))]
+        if compared and isinstance(part, Variable) and part.has_unlisted_values():
+            raise InputError(f"the range of {part.name} is huge; name its starts as {part.name}:VALUE")
+        if compared and not (
+            named := [x for x in named or part.states if all(x in some for some in compared)]
+        ):
+            raise InputError(f"no value of {part.name} meets all that --initial says of it")
+        part.initial = named or part.initial
 
 
 def values_named(variable: Variable, lists: object) -> list[int]:
@@ -51,59 +63,70 @@ def values_named(variable: Variable, lists: object) -> list[int]:
     return [number for number in numbers if variable.allows(number)]
 
 
-def replace_lists(whole: Draft, parts: list[Draft], given: Mapping[str, Any]) -> bool:
-    """Put the given lists in place of the files' own, and return whether any secret state was named."""
-    has_secrets = any(part.secret for part in parts)
-    if not given:
-        return has_secrets
-    vocabulary = Vocabulary(whole.states, whole.events, whole.components)
-    for key, patterns in given.items():
-        if key == "labels":
-            whole.labels = _labels(vocabulary, patterns)
-        elif key == "initial" and len(parts) > 1:
-            groups = vocabulary.state_groups("initial state", patterns, bare=False)
-            whole_states = [name for name, states in groups.items() if name in states]
-            if unreached := [name for name, states in groups.items() if not states]:
-                raise InputError(
-                    f"the product never gets to {unreached[0]!r}; start each component with component:state"
-                )
-            whole.initial = whole_states or whole.initial
-        elif key in (*STATE_LISTS, "non_secret"):
-            groups = vocabulary.state_groups(
-                f"{key.replace('_', '-')} state", patterns, bare=key != "initial"
-            )
-            has_secrets = bool(groups) if key == "secret" else has_secrets
-            setattr(whole, key, sorted(frozenset[str]().union(*groups.values())))
+def stated_sets(options: Mapping[str, Any], parts: Sequence[Draft]) -> StateSets:
+    """The files' sets of states, with those of the options in their place."""
+    if options.get("secret_from"):
+        take_secrets(parts, options["secret_from"])
+    sets = sets_of(parts)
+    if all(options.get(key) is None for key in (*STATE_LISTS, *SECRET_KEYS)):
+        return sets
+    names = NetworkNames(events_of(parts), as_components(parts))
+    if options.get("initial") is not None:
+        sets = sets._replace(initial=_initial(names, options["initial"], is_one_automaton(parts)))
+    if options.get("secret") is not None:
+        secret = names.state_names("secret state", options["secret"])
+        sets = sets._replace(secret=names.region("secret state", secret), has_secrets=bool(secret))
+    if options.get("marked") is not None:
+        sets = sets._replace(marked=names.states("marked state", options["marked"]))
+    if options.get("non_secret") is not None:
+        sets = sets._replace(non_secret=names.states("non-secret state", options["non_secret"]))
+    if not states_secrets(options):
+        return sets
+    if options.get("secret") is None and options.get("secret_from") is None:
+        sets = sets._replace(secret=Region(), has_secrets=False)
+    starts = sets.initial or Region.where([(0, parts[0].initial)]) if is_one_automaton(parts) else EVERYWHERE
+    pairs = tuple(
+        _pair(names, pair, starts) for pair in as_list(options.get("secret_pairs") or (), "secret_pairs")
+    )
+    return sets._replace(secret_pairs=pairs, has_secrets=sets.has_secrets or bool(pairs))
+
+
+def states_secrets(options: Mapping[str, Any]) -> bool:
+    """The secrets that options state, in whatever way, replace all that the files state."""
+    return any(
+        options.get(key) is not None for key in ("secret", "secret_from", "secret_language", "secret_pairs")
+    )
+
+
+def stated_flags(options: Mapping[str, Any], parts: Sequence[Draft]) -> dict[str, Any]:
+    """The events, with their flags and labels, as arguments of `Network`."""
+    events = events_of(parts)
+    names = Names((), events, [part.as_component(alone=True) for part in parts])
+    flags: dict[str, Any] = {"events": tuple(sorted(events))}
+    for opposite, key in COMPLEMENTS.items():
+        if options.get(key) is not None:
+            flags[key] = names.events(f"{key} event", options[key])
+        elif options.get(opposite) is not None:
+            flags[key] = frozenset(events) - names.events(f"{opposite} event", options[opposite])
         else:
-            events = vocabulary.events(f"{key} event", patterns)
-            flagged = set(whole.events) - events if key in COMPLEMENTS else events
-            setattr(whole, COMPLEMENTS.get(key, key), sorted(flagged))
-    whole.unobservable = [*whole.unobservable, *(event for part in parts for event in part.empty_moves)]
-    return has_secrets
+            flags[key] = frozenset(flagged_events(parts, key))
+    flags["unobservable"] |= {event for part in parts for event in part.empty_moves}
+    labels = labels_of(parts) if options.get("labels") is None else _labels(names, options["labels"])
+    return flags | {"labels": checked_labels(labels, events)}
 
 
-def replace_histories(
-    whole: Draft, options: Mapping[str, Any], has_secrets: bool, language: Automaton | None
-) -> bool:
-    """The secrets that options state, in whatever way, replace all that the files state.
+def _initial(names: NetworkNames, patterns: object, is_alone: bool) -> Region | None:
+    """In a product only whole states count here, since `move_starts` has dealt with the others."""
+    chosen = names.state_names("initial state", patterns, bare=False)
+    whole = chosen if is_alone else list(filter(names.is_whole, chosen))
+    return names.region("initial state", whole) if whole or is_alone else None
 
-    Return whether there is any secret now.
-    """
-    pairs = options.get("secret_pairs")
-    of_states = options.get("secret") is not None or options.get("secret_from") is not None
-    if not of_states and language is None and pairs is None:
-        return has_secrets or bool(whole.secret_language or whole.secret_pairs)
-    if not of_states:
-        whole.secret, has_secrets = [], False
-    whole.secret_language, whole.secret_pairs = language, []
-    vocabulary = Vocabulary(whole.states, whole.events, whole.components) if pairs else None
-    for pair in as_list(pairs or (), "secret_pairs"):
-        if vocabulary is None or len(names := list(as_list(pair, "secret_pairs"))) != 2:
-            raise InputError(f"secret_pairs: a pair is (initial, final), not {pair!r:.60}")
-        starts, ends = (vocabulary.states("state of a secret pair", [name]) for name in names)
-        whole.secret_pairs += itertools.product(starts.intersection(whole.initial), ends)
-        has_secrets = True
-    return has_secrets or language is not None
+
+def _pair(names: NetworkNames, pair: object, starts: Region) -> tuple[Region, Region]:
+    if len(two := list(as_list(pair, "secret_pairs"))) != 2:
+        raise InputError(f"secret_pairs: a pair is (initial, final), not {pair!r:.60}")
+    start, end = (names.states("state of a secret pair", [name]) for name in two)
+    return start & starts, end
 
 
 def without_empty_moves(language: Automaton, empty: Collection[str]) -> Automaton:
@@ -126,13 +149,13 @@ def without_empty_moves(language: Automaton, empty: Collection[str]) -> Automato
     )
 
 
-def _labels(vocabulary: Vocabulary, given: object) -> dict[str, str]:
+def _labels(names: Names, given: object) -> dict[str, str]:
     """The label of each event, from pairs of a pattern and a label."""
     if not isinstance(given, Mapping | list):
         raise InputError(f"labels: expected a mapping from events to labels, not {given!r:.60}")
     labels: dict[str, str] = {}
     for pattern, label in given.items() if isinstance(given, Mapping) else given:
-        for event in sorted(vocabulary.events("labelled event", [pattern])):
+        for event in sorted(names.events("labelled event", [pattern])):
             if labels.setdefault(event, label) != label:
                 raise InputError(f"the event {event!r} has two labels, {labels[event]!r} and {label!r}")
     return labels

@@ -2,7 +2,8 @@
 
 import re
 import warnings
-from collections.abc import Collection
+from abc import abstractmethod
+from collections.abc import Callable, Collection
 from fnmatch import translate
 
 from sbo_sat.errors import InputError, ModelWarning
@@ -10,6 +11,15 @@ from sbo_sat.support.names import as_list, as_name, listed, unknown
 
 _SEPARATOR = re.compile(r"(?<!\[),|,(?!\])")  # any comma but the one in [,]
 _OPENING_BRACKET = re.compile(r"\[(?![,\[]\])")  # any but those of [,] and [[]
+
+Refusal = Callable[[str, str], InputError | None]  # from what was sought, and the name that fits nothing
+
+
+class Unlisted(dict[str, None]):
+    """Names that are too many to list. It tells which are among them, and whether a glob fits any."""
+
+    @abstractmethod
+    def fits(self, glob: str) -> bool: ...
 
 
 def select(
@@ -19,20 +29,29 @@ def select(
     qualified: Collection[str] = (),
     *,
     strict: bool = True,
+    refusal: Refusal | None = None,
 ) -> frozenset[str]:
     """The names meant by patterns: each is a name, or else names and globs between commas.
 
     A pattern with a colon that fits no `known` name may fit `qualified` ones, and several such joined
-    by `&` are returned as they are. If `strict`, each pattern must fit something.
+    by `&` are returned as they are. If `strict`, each pattern must fit something; `refusal` may word
+    the error. A glob that fits `Unlisted` names is returned as it is.
     """
-    selector = _Selector(what, known, qualified, strict)
+    selector = _Selector(what, known, qualified, strict, refusal)
     texts = [as_name(pattern, what) for pattern in as_list(patterns, what) if pattern != ""]  # "" says "none"
     return frozenset(name for text in texts for name in selector.meaning(text))
 
 
 class _Selector:
-    def __init__(self, what: str, known: Collection[str], qualified: Collection[str], strict: bool) -> None:
-        self._what, self._strict = what, strict
+    def __init__(
+        self,
+        what: str,
+        known: Collection[str],
+        qualified: Collection[str],
+        strict: bool,
+        refusal: Refusal | None,
+    ) -> None:
+        self._what, self._strict, self._refusal = what, strict, refusal
         self._known, self._qualified = (
             known if isinstance(known, dict) else dict.fromkeys(known),
             dict.fromkeys(qualified),
@@ -55,7 +74,7 @@ class _Selector:
 
     def _matches(self, piece: str) -> list[str]:
         pools = [self._known, self._qualified] if ":" in piece else [self._known]
-        if any(piece in pool for pool in pools):
+        if piece in self._known or piece in self._qualified:
             return [piece]
         literal = _OPENING_BRACKET.sub("[[]", piece)
         for pool in pools:
@@ -75,10 +94,12 @@ class _Selector:
         return bool(matches) and all(name in self._qualified for name in matches)
 
     def _unknown(self, piece: str, *, split: bool) -> InputError:
-        if "&" in piece and ":" in piece:
+        if "&" in piece and self._qualified:
             conditions = map(str.strip, piece.split("&"))
             piece = next((one for one in conditions if not self._is_qualified(one)), piece)
-        error = unknown(self._what, piece, (":" in piece and self._qualified) or self._known)
+        error = (self._refusal and self._refusal(self._what, piece)) or unknown(
+            self._what, piece, (":" in piece and self._qualified) or self._known
+        )
         if split and any("," in name for name in self._known):
             return InputError(f"{error} (a comma inside a name is written [,])")
         return error
@@ -95,4 +116,6 @@ class _Selector:
 def _globbed(pattern: str, names: Collection[str]) -> list[str]:
     if not any(sign in pattern for sign in "*?["):
         return []
+    if isinstance(names, Unlisted):
+        return [pattern] if names.fits(pattern) else []
     return list(filter(re.compile(translate(pattern)).match, names))

@@ -1,0 +1,145 @@
+"""A plant as its components, of which the product is one view."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from sbo_sat.automaton import Automaton, Transition
+from sbo_sat.components import Component
+from sbo_sat.formats.draft import Draft
+from sbo_sat.formats.registry import blaming
+from sbo_sat.formats.variables import Variable
+from sbo_sat.networks.model_warnings import warn_of_secrets_everywhere
+from sbo_sat.networks.product import MAX_STATES, Product, own_fields
+from sbo_sat.networks.regions import StateSets
+from sbo_sat.support.memory import no_garbage_collection
+from sbo_sat.support.names import counted
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Network:
+    """A plant as its components, with the question about it. `load_network` makes one, and nothing changes
+    it.
+
+    Attributes:
+        events: All the events, sorted.
+        unobservable: The events that the intruder cannot see.
+        uncontrollable: The events that cannot be disabled.
+        labels: What the intruder sees of an event, where that is not its name.
+        secret_language: The plant is also in secret while its events so far are a word that this marks.
+        name: A title.
+        max_states: The largest product that is built of it, or of some of its components.
+        parts: Internal: the automata and variables, as they were read. `components` describes them.
+        stated: Internal: the secret states and their like. It is a function of the parts where the values of
+            a variable are known only once they are reached.
+    """
+
+    events: tuple[str, ...]
+    unobservable: frozenset[str] = frozenset()
+    uncontrollable: frozenset[str] = frozenset()
+    labels: Mapping[str, str] = field(default_factory=dict)
+    secret_language: Automaton | None = None
+    name: str = ""
+    max_states: int = MAX_STATES
+    parts: tuple[Draft, ...]
+    stated: StateSets | Callable[[Sequence[Draft]], StateSets]
+
+    @cached_property
+    def components(self) -> tuple[Component, ...]:
+        """The automata and the variables. Each has a `name`, `states` and `events`."""
+        return as_components(self.parts)
+
+    def product(self) -> Automaton:
+        """Multiply the components out.
+
+        Returns:
+            The plant that `load` returns.
+
+        Raises:
+            InputError: It has more than `max_states` states.
+        """
+        return product_of(self, self.max_states)
+
+    def label(self, event: str) -> str | None:
+        """What the intruder sees of an event.
+
+        Args:
+            event: An event of the plant.
+
+        Returns:
+            Its label, or None if it is hidden.
+        """
+        return None if event in self.unobservable else self.labels.get(event, event)
+
+    def observation(self, run: Iterable[Transition]) -> tuple[str, ...]:
+        """What the intruder sees of a run.
+
+        Args:
+            run: Its transitions, in order.
+
+        Returns:
+            The labels of the observable ones.
+        """
+        return tuple(label for transition in run if (label := self.label(transition.event)))
+
+    def __repr__(self) -> str:
+        sizes = f"{counted(len(self.parts), 'component')}, {counted(len(self.events), 'event')}"
+        return f"<Network {self.name + ': ' if self.name else ''}{sizes}>"
+
+
+def is_one_automaton(parts: Sequence[Draft]) -> bool:
+    """Whether there is nothing to multiply out."""
+    return len(parts) == 1 and parts[0].stands_alone()
+
+
+def as_components(parts: Sequence[Draft]) -> tuple[Component, ...]:
+    return tuple(part.as_component(alone=is_one_automaton(parts)) for part in parts)
+
+
+def origin_of(parts: Sequence[Draft]) -> str:
+    return ", ".join(dict.fromkeys(part.origin for part in parts))
+
+
+def state_sets(network: Network, parts: Sequence[Draft]) -> StateSets:
+    """`parts` are the network's own, with every value listed that a variable can reach."""
+    return network.stated if isinstance(network.stated, StateSets) else network.stated(parts)
+
+
+def growing_parts(network: Network) -> list[Draft]:
+    """The parts, with variables that may be given more values."""
+    parts = [copy(part) if isinstance(part, Variable) else part for part in network.parts]
+    for variable in (part for part in parts if isinstance(part, Variable)):
+        variable.states, variable.marked = list(variable.states), list(variable.marked)
+        variable.forbidden = list(variable.forbidden)
+    return parts
+
+
+def product_of(network: Network, max_states: int) -> Automaton:
+    """It is built once, and then kept with the network."""
+    if "_product" not in vars(network):
+        with no_garbage_collection(), blaming(origin_of(network.parts)):
+            vars(network)["_product"] = _multiplied(network, max_states)
+    product: Automaton = vars(network)["_product"]
+    return product
+
+
+def _multiplied(network: Network, max_states: int) -> Automaton:
+    parts = growing_parts(network)
+    if is_one_automaton(parts):
+        fields = own_fields(parts[0], state_sets(network, parts))
+    else:
+        fields = Product(parts, network.events, max_states).fields(state_sets(network, parts))
+    product = Automaton(
+        name=network.name,
+        events=network.events,
+        unobservable=network.unobservable,
+        uncontrollable=network.uncontrollable,
+        labels=network.labels,
+        secret_language=network.secret_language,
+        components=as_components(parts),
+        **fields,
+    )
+    if len(product.secret) == len(product.states):
+        warn_of_secrets_everywhere(parts, origin_of(parts))
+    return product
