@@ -9,7 +9,9 @@ import os
 import pickle
 import subprocess
 import sys
+import sysconfig
 import threading
+from collections.abc import Sequence
 from contextlib import suppress
 from modulefinder import ModuleFinder
 from pathlib import Path
@@ -41,17 +43,30 @@ class Code(NamedTuple):
     @classmethod
     def beside(cls, folder: Path, addresses: list[str]) -> "Code":
         """The functions' own modules, and those of the folder that they import."""
-        finder = ModuleFinder([str(folder := folder.resolve())])
-        for address in addresses:
-            with suppress(Exception):  # importing the module will tell what is wrong with it
-                finder.import_hook(address.partition(":")[0])
-        paths = {Path(file) for module in finder.modules.values() if (file := vars(module)["__file__"])}
-        own = sorted(path for path in paths if path.suffix == ".py" and path.is_relative_to(folder))
+        folder = folder.resolve()
+        own = sorted(path for path in _sources(addresses, [folder]) if path.is_relative_to(folder))
         return cls(str(folder), {path.relative_to(folder).as_posix(): path.read_bytes() for path in own})
 
 
+def _sources(addresses: list[str], folders: list[Path], excluded: Sequence[str] = ()) -> set[Path]:
+    """The files, in these folders, of the functions' modules and of all that they import."""
+    finder = ModuleFinder(list(map(str, folders)), excludes=list(excluded))
+    for address in addresses:
+        with suppress(Exception):  # importing the module will tell what is wrong with it
+            finder.import_hook(address.partition(":")[0])
+    paths = {Path(file) for module in finder.modules.values() if (file := vars(module)["__file__"])}
+    return {path for path in paths if path.suffix == ".py"}
+
+
+def _is_library(folder: Path) -> bool:
+    is_installed = not {"site-packages", "dist-packages"}.isdisjoint(folder.parts)
+    return is_installed or folder.is_relative_to(Path(sysconfig.get_path("stdlib")).resolve())
+
+
 class Description(NamedTuple):
-    digest: str  # of the function's source, and of the modules beside the study that it can use
+    # One checksum of the function's source and the modules beside the study that it can use. Then, if it
+    # uses any of the user's modules from elsewhere, one of those.
+    digest: str
     defaults: dict[str, Any]  # of the keywords that have a number, a word or a truth value for one
 
 
@@ -65,11 +80,20 @@ class Function(NamedTuple):
         if module.endswith(".py") or not all(map(str.isidentifier, f"{module}.{name}".split("."))):
             raise InputError(f"expected module:function, with no .py, not {self.address!r}")
         try:
-            source, defaults = self._ask("describe", _IMPORT_SECONDS, arguments, keywords)[0]
+            source, defaults, file = self._ask("describe", _IMPORT_SECONDS, arguments, keywords)[0]
         except (FunctionFailed, Nonsense, LimitError) as error:
             raise InputError(f"{self.address}: {error}") from None
-        modules = Code.beside(Path(self.code.folder), [self.address]).files.values()
-        return Description(hashlib.sha256(b"".join([source.encode(), *modules])).hexdigest(), defaults)
+        beside = [source.encode(), *Code.beside(Path(self.code.folder), [self.address]).files.values()]
+        parts = [texts for texts in (beside, self._modules_elsewhere(file)) if texts]
+        return Description("".join(hashlib.sha256(b"".join(texts)).hexdigest() for texts in parts), defaults)
+
+    def _modules_elsewhere(self, file: str | None) -> list[bytes]:
+        """The function's own `file`, wherever it is, and what it imports from outside the libraries."""
+        home, own = Path(self.code.folder), [Path(file).resolve()] if file else []
+        folders = [one for entry in sys.path if not _is_library(one := Path(entry).resolve())]
+        paths = {path.resolve() for path in _sources([self.address], [home, *folders], ["sbo_sat"])}
+        paths = paths.union(own).difference((home / name).resolve() for name in self.code.files)
+        return sorted(path.read_bytes() for path in paths if path.is_file())
 
     def call(self, role: str, seconds: float, *arguments: object, **keywords: object) -> tuple[Any, float]:
         """The result of a `method` or a `generator`, and its time. Raises `LimitError` if it is late."""

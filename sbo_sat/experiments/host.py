@@ -74,7 +74,8 @@ def _answer(job: str, address: str, arguments: Any = (), keywords: Any = None) -
     if job == "import":
         return None, 0.0
     if job == "describe":
-        return _described(function, arguments, keywords), 0.0
+        file = getattr(sys.modules[address.partition(":")[0]], "__file__", None)
+        return (*_described(function, arguments, keywords), file), 0.0
     seed = arguments[0] if job == "generator" else 0
     random.seed(seed)  # for a function that uses the shared generators
     if numpy := sys.modules.get("numpy"):

@@ -1,6 +1,7 @@
 """Studies with the user's own methods and generators."""
 
 import json
+import warnings
 
 import oracle
 import pytest
@@ -124,6 +125,24 @@ def test_heuristics_are_compared_on_the_same_plants():
     study = {"notions": "scso", "methods": ["mine:some", "greedy", "auto"], "seeds": 25, "generator": SMALL}
     ratios = run_study(study, "out", workers=1).to_dict()["measures"]["greedy-cost"]
     assert len(ratios) == 2 and ratios[0]["n"] == ratios[1]["n"]
+
+
+@pytest.mark.parametrize("edited", ["far.py", "helper.py"])
+def test_an_edit_is_pointed_out_wherever_the_module_lies(tmp_path, monkeypatch, edited):
+    (elsewhere := tmp_path / "elsewhere").mkdir()
+    (elsewhere / "far.py").write_text("import helper\ndef nothing(model, notion, k): return None\n")
+    (elsewhere / "helper.py").write_text("")
+    monkeypatch.syspath_prepend(elsewhere)
+    study = {"notions": "cso", "methods": "far:nothing", "generator": SMALL}
+    run_study(study, "out", workers=1)
+    record = json.loads((tmp_path / "out/study.json").read_text())
+    record["functions"]["far:nothing"] = record["functions"]["far:nothing"][:64]  # as older folders have it
+    (tmp_path / "out/study.json").write_text(json.dumps(record))
+    with warnings.catch_warnings(action="error", category=sbo_sat.ModelWarning):
+        run_study(study, "out", workers=1)
+    (elsewhere / edited).write_text((elsewhere / edited).read_text() + "LIMIT = 3")
+    with pytest.warns(sbo_sat.ModelWarning, match="far:nothing has changed"):
+        run_study(study, "out", workers=1)
 
 
 def test_an_edited_function_is_pointed_out(tmp_path):
