@@ -12,7 +12,7 @@ from sbo_sat import InputError, compositions, experiments
 
 VAN = sbo_sat.load(EXAMPLES / "cash-van.json")
 PUBLIC = [getattr(module, name) for module in (sbo_sat, compositions, experiments) for name in module.__all__]
-FUNCTIONS = [one for one in PUBLIC if inspect.isfunction(one) and one.__name__ not in ("load", "check")]
+FUNCTIONS = [one for one in PUBLIC if inspect.isfunction(one) and one.__name__ != "load"]
 
 
 def parameters(function):

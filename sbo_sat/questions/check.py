@@ -7,10 +7,12 @@ from sbo_sat.certificates import checker
 from sbo_sat.errors import CertificateError, InputError
 from sbo_sat.exact.task import Mechanism, Task
 from sbo_sat.notions import ask
+from sbo_sat.support import arguments
 from sbo_sat.support.budget import Budget
 from sbo_sat.support.files import PathLike
 
 
+@arguments.checked
 def check(path: PathLike, model: Automaton | None = None, *, no_limit: bool = False) -> dict[str, Any]:
     """Check a certificate, without trusting the solver that wrote it.
 
