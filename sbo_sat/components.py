@@ -129,6 +129,8 @@ class Parts:
     """Reads a product's states in terms of its simplest components, the `leaves`."""
 
     def __init__(self, components: Sequence[Component]) -> None:
+        while len(components) == 1 and components[0].components:  # a wrapper adds nothing to a state's name
+            components = components[0].components
         self._top = components
         self._is_leaf = [not component.components for component in walk(components)]
         self.leaves = list(compress(walk(components), self._is_leaf))
@@ -138,7 +140,11 @@ class Parts:
         return len(self.leaves) > 1
 
     def of(self, state: str) -> list[str]:
-        return list(compress(parts_of(self._top, state), self._is_leaf)) if self.is_product else [state]
+        if not self.is_product:
+            return [state]
+        if len(self._top) == len(self._is_leaf):  # nothing is nested; this is many times quicker
+            return split(state, len(self._top))
+        return list(compress(parts_of(self._top, state), self._is_leaf))
 
     def name(self, leaf: int) -> str:
         return self.leaves[leaf].name if self.leaves else "plant"

@@ -105,6 +105,16 @@ def conditions_for(model: Automaton, states: Collection[str]) -> list[Conditions
     return [tuple((parts.name(leaf), state) for leaf, state in conjunction) for conjunction in found]
 
 
+def sure_signs(model: Automaton, states: Collection[str]) -> set[tuple[str, str]]:
+    """The states of single components that, among the plant's reachable states, occur in these alone."""
+    parts = Parts(model.components)
+    inside, outside = (
+        {part for state in group for part in enumerate(parts.of(state))}
+        for group in (states, model.reachable.difference(states))
+    )
+    return {(parts.name(leaf), state) for leaf, state in inside - outside}
+
+
 def condition_for(model: Automaton, state: str, states: Collection[str]) -> Conditions:
     """A short conjunction that holds in one of these states, and in no reachable state outside them."""
     parts = Parts(model.components)

@@ -43,6 +43,14 @@ def test_the_page_names_a_notion_that_the_fix_breaks(tmp_path):
     assert re.search(r"The fixed plant fails [^.]*\biso\b[^.]*, which held before", page)
 
 
+def test_with_no_time_left_the_secret_is_listed_plainly(tmp_path, monkeypatch):
+    monkeypatch.setattr("sbo_sat.render.report.page._WORDED_AT_ONCE", 0)
+    model = sbo_sat.generate("dining", philosophers=2, secret=0.3)
+    assert not sbo_sat.report(model, tmp_path / "page.html", time_limit=0)
+    page = (tmp_path / "page.html").read_text(encoding="utf-8")
+    assert f"{len(model.secret)} states: {min(model.secret)}" in page
+
+
 @pytest.mark.parametrize(
     ("module", "step", "known"),
     [

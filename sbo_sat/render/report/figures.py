@@ -13,7 +13,7 @@ from sbo_sat.render.pictures.graphviz import laid_out
 from sbo_sat.render.pictures.picture import Picture, picture
 from sbo_sat.render.report.findings import Findings
 from sbo_sat.results import Enforcement, Leak
-from sbo_sat.rules import conditions_for
+from sbo_sat.rules import sure_signs
 from sbo_sat.support.budget import INTERRUPTED, TIME_UP
 from sbo_sat.support.names import counted
 
@@ -65,7 +65,7 @@ def figures(findings: Findings) -> Iterator[Figure]:
 def _components(findings: Findings, parts: Parts, fix: Enforcement | None) -> Iterator[Figure]:
     """Those that the leak moves come first."""
     model, leak = findings.model, findings.verdict.leak
-    secrets = {conditions[0] for conditions in conditions_for(model, model.secret) if len(conditions) == 1}
+    secrets = sure_signs(model, model.secret) if model.reachable - model.secret else set()
     cuts = {
         (rule.event, *rule.when[0])
         for rule in (fix and fix.rules) or ()

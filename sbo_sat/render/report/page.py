@@ -8,6 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from sbo_sat.automaton import Automaton
 from sbo_sat.components import Parts, walk
+from sbo_sat.errors import LimitError
 from sbo_sat.notions import NOTIONS, label
 from sbo_sat.render.report.figures import figures
 from sbo_sat.render.report.findings import Findings
@@ -22,10 +23,12 @@ from sbo_sat.render.words.terms import Terms
 from sbo_sat.render.words.text import finding, summary, survey_table
 from sbo_sat.render.words.trace import NO_COVER, shown, steps_of
 from sbo_sat.results import Enforcement, Size, Survey, Verdict
+from sbo_sat.support.budget import Budget
 from sbo_sat.support.names import counted, in_natural_order
 from sbo_sat.version import __version__
 
 _MOST_NAMED = 12  # in one fact; the rest fold away
+_WORDED_AT_ONCE = 5_000  # states; in a larger product, summing up a set of them needs time to spare
 _INTERRUPTED = "The work was interrupted, and this page holds what was known by then."
 
 
@@ -203,7 +206,15 @@ def _facts(findings: Findings) -> dict[str, list[str]]:
 
     def named(states: Iterable[str]) -> list[str]:
         states = set(states)
-        return [Terms(model).states(states, 20)] if parts.is_product and states else in_natural_order(states)
+        if not parts.is_product or not states:
+            return in_natural_order(states)
+        if len(model.states) < _WORDED_AT_ONCE:
+            return [Terms(model).states(states, 20)]
+        seconds = 0 if findings.interrupted else findings.budget.remaining
+        try:
+            return [Budget(seconds).run_within(lambda: Terms(model).states(states, 20))]
+        except LimitError:
+            return [f"{counted(len(states), 'state')}: {joined(sorted(states), most=_MOST_NAMED)}"]
 
     secret = named(model.secret) + [
         f"being in {final} after starting in {start}" for start, final in model.secret_pairs
