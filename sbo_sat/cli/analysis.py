@@ -32,7 +32,7 @@ from sbo_sat.cli.terminal import Terminal
 from sbo_sat.components import Parts
 from sbo_sat.errors import CertificateError, InputError, LimitError
 from sbo_sat.exact.task import DEFAULT_KINDS
-from sbo_sat.formats.registry import READERS
+from sbo_sat.formats.registry import MODEL_SUFFIXES
 from sbo_sat.notions import NOTIONS, ask, label
 from sbo_sat.questions.enforce import run_task
 from sbo_sat.questions.minimal_sets import enumerate_sets
@@ -323,7 +323,7 @@ def encode(
     bounds: Bounds,
 ) -> Exit:
     """Write the final constraints as WCNF, for any MaxSAT solver."""
-    if Path(output).suffix[1:].lower() in READERS:
+    if Path(output).suffix[1:].lower() in MODEL_SUFFIXES:
         raise InputError(f"{output}: that is the name of a model; constraints are written as .wcnf")
     check_writable(output)
     with _asking(terminal, json, notion, k, method=method, objective=objective, **_NO_SET):

@@ -120,9 +120,18 @@ class Source:
             section=Section.EVENTS,
         ),
     ] = None
+    watch: Annotated[
+        str | None,
+        Option(
+            metavar="HALF",
+            help="inputs or outputs: the intruder sees that half of each event input/output.",
+            section=Section.EVENTS,
+        ),
+    ] = None
     components: Annotated[Names, _names("The automata to compose; all by default.", "--component")] = None
     format: Annotated[
-        str | None, Option(metavar="NAME", help="Read as json, fsm, gen, xml, wmod, xmd, csv or tsv.")
+        str | None,
+        Option(metavar="NAME", help="Read as json, fsm, gen, xml, wmod, xmd, csv, tsv, dot or txt."),
     ] = None
     encoding: Annotated[str | None, Option(metavar="NAME", help="The files' code page, if not UTF-8.")] = None
     max_states: Annotated[

@@ -18,7 +18,7 @@ from sbo_sat.experiments.functions import Code, Function, is_address
 from sbo_sat.experiments.generators import checked_knobs, defaults, generate
 from sbo_sat.experiments.study import ANY_SET, GeneratorGrid, Job, ModelFolder, Study, Terms
 from sbo_sat.formats.json_model import parse
-from sbo_sat.formats.registry import READERS, blaming
+from sbo_sat.formats.registry import MODEL_SUFFIXES, blaming
 from sbo_sat.networks.loading import read_language, read_network
 from sbo_sat.notions import Question, ask, notion_named
 from sbo_sat.questions.options import NARROWING
@@ -37,7 +37,7 @@ _LOAD_KEYS: dict[str, type] = (
     dict.fromkeys(
         (*STATE_LISTS, *EVENT_LISTS, *COMPLEMENTS, "non_secret", "secret_pairs", "components"), list
     )
-    | dict.fromkeys(("folder", "secret_from", "secret_language", "encoding"), str)
+    | dict.fromkeys(("folder", "secret_from", "secret_language", "watch", "format", "encoding"), str)
     | {"labels": dict, "max_states": int}
 )
 # Stands for the generated plants where the jobs are checked.
@@ -226,9 +226,9 @@ def _folder(data: Data, beside: Path, jobs: list[Job], job_options: Data) -> Mod
             options["secret_language"] = read_language(
                 beside / options["secret_language"], options.get("encoding")
             )
-        digests = {}
+        digests, suffixes = {}, {options["format"]} if "format" in options else MODEL_SUFFIXES
         for file in sorted(folder.iterdir()):
-            if file.suffix[1:].lower() in READERS and not file.name.startswith("."):
+            if file.suffix[1:].lower() in suffixes and not file.name.startswith("."):
                 network, has_secrets = read_network([file], options)
                 model = network.product()
                 with blaming(file):

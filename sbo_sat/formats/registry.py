@@ -8,7 +8,18 @@ from pathlib import Path
 
 from sbo_sat.automaton import Automaton
 from sbo_sat.errors import InputError
-from sbo_sat.formats import fsm, gen, ides, json_model, supremica, table, ultrades, waters, xml_tree
+from sbo_sat.formats import (
+    fsm,
+    gen,
+    ides,
+    json_model,
+    plain_text,
+    supremica,
+    table,
+    ultrades,
+    waters,
+    xml_tree,
+)
 from sbo_sat.formats.draft import Draft
 from sbo_sat.support.arguments import checked
 from sbo_sat.support.files import PathLike, read_text, write_atomically
@@ -30,6 +41,12 @@ def _read_xml(text: str, origin: str) -> list[Draft]:
     return _XML_ROOTS[root.tag](root)
 
 
+def _read_dot(text: str, origin: str) -> list[Draft]:
+    from sbo_sat.formats import dot  # its parser takes a while to import
+
+    return dot.read(text, origin)
+
+
 READERS: dict[str, Callable[[str, str], list[Draft]]] = {
     "json": json_model.read,
     "fsm": fsm.read,
@@ -39,7 +56,11 @@ READERS: dict[str, Callable[[str, str], list[Draft]]] = {
     "xmd": _read_xml,
     "csv": table.read,
     "tsv": table.read,
+    "dot": _read_dot,
+    "gv": _read_dot,
+    "txt": plain_text.read,
 }
+MODEL_SUFFIXES = READERS.keys() - {"dot", "gv", "txt"}  # with those, a file is as often a picture or a note
 WRITERS: dict[str, Callable[[Automaton, str], str]] = {
     "json": json_model.write,
     "fsm": fsm.write,
@@ -64,6 +85,11 @@ def read_components(path: PathLike, form: str | None, encoding: str | None) -> l
     origin = "standard input" if piped else os.fspath(path)
     with blaming(origin):
         form = one_of("format", form.lower().lstrip("."), READERS) if form else Path(path).suffix[1:].lower()
+        if form in ("cif", "cifx"):
+            raise InputError(
+                "CIF is not read; ESCET's CIF to Supremica transformer (cif2supremica) "
+                "turns it into a .wmod file"
+            )
         if form not in READERS and (piped or os.path.isfile(path)):
             raise InputError(f"cannot tell its format; give --format with one of {', '.join(READERS)}")
         text = read_text(path, encoding)

@@ -53,6 +53,7 @@ def load(
     observable: Names = None,
     controllable: Names = None,
     labels: Mapping[str, str] | None = None,
+    watch: str | None = None,
     non_secret: Names = None,
     secret_language: PathLike | Automaton | None = None,
     secret_pairs: Iterable[tuple[str | int, str | int]] | None = None,
@@ -78,13 +79,16 @@ def load(
         observable: The events that the intruder sees, in place of `unobservable`.
         controllable: The events that can be disabled, in place of `uncontrollable`.
         labels: What the intruder sees of an event, where that is not its name.
+        watch: `inputs` or `outputs`. Each event `input/output` gets that half as its label, unless `labels`
+            gives it another.
         non_secret: Only these states give cover. For `cso`, `iso`, `k-so` and `inf-so`.
         secret_language: An automaton, or its file. The plant is in secret while its events so far are a
             word that this marks.
         secret_pairs: The plant is in secret while its start and its present state are such a pair.
         secret_from: Take the secret states from the file's flags: `marked`, `unmarked` or `forbidden`.
         components: The automata to compose; all by default.
-        format: `json`, `fsm`, `gen`, `xml`, `wmod`, `xmd`, `csv` or `tsv`; by default, the extension.
+        format: `json`, `fsm`, `gen`, `xml`, `wmod`, `xmd`, `csv`, `tsv`, `dot` or `txt`; by default, the
+            extension.
         encoding: The files' code page, if it is not UTF-8.
         max_states: The largest product to build.
 

@@ -11,8 +11,9 @@ from sbo_sat.formats.draft import Draft
 from sbo_sat.formats.variables import Variable
 from sbo_sat.networks.agreement import events_of, flagged_events, labels_of, sets_of
 from sbo_sat.networks.naming import NetworkNames
-from sbo_sat.networks.network import as_components, is_one_automaton
+from sbo_sat.networks.network import as_components, is_one_automaton, origin_of
 from sbo_sat.networks.regions import EVERYWHERE, Region, StateSets
+from sbo_sat.networks.watching import watched_labels
 from sbo_sat.support.graphs import reach
 from sbo_sat.support.names import as_list
 from sbo_sat.support.patterns import select
@@ -112,6 +113,10 @@ def stated_flags(options: Mapping[str, Any], parts: Sequence[Draft]) -> dict[str
             flags[key] = frozenset(flagged_events(parts, key))
     flags["unobservable"] |= {event for part in parts for event in part.empty_moves}
     labels = labels_of(parts) if options.get("labels") is None else _labels(names, options["labels"])
+    if options.get("watch") is not None:
+        given = labels if options.get("labels") is not None else {}
+        settled = flags["unobservable"].union(labels)
+        labels = labels | watched_labels(events, options["watch"], settled, origin_of(parts)) | given
     return flags | {"labels": checked_labels(labels, events)}
 
 
