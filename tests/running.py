@@ -2,6 +2,7 @@
 
 import csv
 import os
+import shlex
 import subprocess
 import sys
 
@@ -26,3 +27,8 @@ def rows(folder):
     """A study's results, without their times."""
     with open(folder / "results.csv", newline="", encoding="utf-8") as file:
         return [row | {"seconds": None} for row in csv.DictReader(file)]
+
+
+def advised(result):
+    """The options with which the last advice ends."""
+    return shlex.split(result.stderr.rpartition(" give ")[2].splitlines()[0])

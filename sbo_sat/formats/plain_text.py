@@ -45,7 +45,7 @@ def _transition(line: str, number: int) -> Transition:
     fields = [field.strip() for field in fields]
     if len(fields) == 3 and all(field and not _STRAY.fullmatch(field) for field in fields):
         return Transition(*fields)
-    hint = ""
+    hint = "; for another format, give --format" if number == 1 else ""
     if listing := _LISTS.match(line):
         hint = f"; options such as --initial and --secret give the rest, and not {listing[0]!r} lines"
     elif not arrows and max(map(line.count, ",;|")) >= 2:

@@ -6,6 +6,8 @@ from sbo_sat.automaton import Automaton
 from sbo_sat.errors import InputError
 from sbo_sat.formats.draft import Draft
 from sbo_sat.networks.regions import Region, StateSets
+from sbo_sat.support.names import listed
+from sbo_sat.support.shell import whole_list
 
 
 def events_of(parts: Sequence[Draft]) -> list[str]:
@@ -15,19 +17,24 @@ def events_of(parts: Sequence[Draft]) -> list[str]:
 def flagged_events(parts: Sequence[Draft], key: str) -> list[str]:
     """The events that are `unobservable`, or `uncontrollable`."""
     said: dict[str, tuple[bool, Draft]] = {}
+    disputed: dict[str, tuple[Draft, Draft]] = {}
     for part in parts:
         flagged = set(getattr(part, key))
         for event in part.empty_moves if key in part.silent_on else part.events:
             flag, other = said.setdefault(event, (event in flagged, part))
             if flag != (event in flagged):
-                first, second = (other, part) if flag else (part, other)
-                raise InputError(
-                    f"the event {event!r} is {key} for {first}, but {key[2:]} for {second}; "
-                    f"settle it with --{key}"
-                )
+                disputed.setdefault(event, (other, part) if flag else (part, other))
     # Where no file states an event's flag, the formats' defaults hold.
     by_default = [event for part in parts for event in getattr(part, key) if event not in said]
-    return [event for event, (flag, _) in said.items() if flag] + by_default
+    events = [event for event, (flag, _) in said.items() if flag] + by_default
+    if disputed:
+        (event, (first, second)), *others = disputed.items()
+        too = f" (they also differ on {listed(dict(others))})" if others else ""
+        raise InputError(
+            f"the event {event!r} is {key} for {first}, but {key[2:]} for {second}{too}; to settle it as "
+            f"{key} and keep the other flags, give {whole_list(f'--{key}', [*events, *disputed])}"
+        )
+    return events
 
 
 def labels_of(parts: Sequence[Draft]) -> dict[str, str]:

@@ -3,11 +3,12 @@
 import logging
 import re
 import unicodedata
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from sbo_sat.formats.draft import Draft, warn
 from sbo_sat.formats.variables import GuardedDraft, Variable
 from sbo_sat.support.names import listed
+from sbo_sat.support.shell import whole_list
 
 _LOG = logging.getLogger("sbo_sat")
 _SILENT_NAMES = {
@@ -48,7 +49,8 @@ def warn_of_silent_looks(
     if seen := suspects.difference(hidden):
         warn(
             origin,
-            f"these events look silent but are observable: {listed(seen)}; see --unobservable",
+            f"these events look silent but are observable: {listed(seen)}; "
+            f"to hide them too, give {whole_list('--unobservable', seen.union(hidden))}",
         )
 
 
@@ -61,16 +63,13 @@ def warn_of_secrets_everywhere(parts: Sequence[Draft], origin: str) -> None:
 def warn_of_stored_supervisors(parts: list[Draft]) -> None:
     """A file that holds a plant often holds a supervisor that was computed for it, too."""
     for part in parts:
-        others = [
-            other.name
-            for other in parts
-            if other.origin == part.origin and other.events and not other.supervisor
-        ]
-        if part.supervisor and others:
+        if part.supervisor and any(
+            other.origin == part.origin and other.events and not other.supervisor for other in parts
+        ):
             warn(
                 part.origin,
                 f"the stored supervisor {part.name} is composed with the rest; "
-                f"to leave it out, choose with --component from: {listed(others)}",
+                f"to leave it out, give {_choice(other for other in parts if other is not part)}",
             )
 
 
@@ -82,12 +81,11 @@ def note_stored_specifications(parts: list[Draft]) -> None:
         active = [part.name for part in own if part.specification and not _only_watches(part, events)]
         if plant and active:
             _LOG.info(
-                "%s: the plant is composed with the stored %s %s; for the plant alone, choose with "
-                "--component from: %s",
+                "%s: the plant is composed with the stored %s %s; for the plant alone, give %s",
                 origin,
                 "specification" if len(active) == 1 else "specifications",
                 listed(active),
-                listed(part.name for part in plant),
+                _choice(part for part in parts if part.name not in active),
             )
 
 
@@ -123,7 +121,7 @@ def warn_of_lost_writers(parts: list[Draft], chosen: list[Draft]) -> None:
             warn(
                 variable.origin,
                 f"the variable {variable.title} is changed by {listed(lost)}, which the plant leaves out; "
-                "add that to --component",
+                f"to add that, give {_choice([*chosen, *(part for part in parts if part.name in lost)])}",
             )
         elif anywhere and not own:
             warn(
@@ -131,6 +129,11 @@ def warn_of_lost_writers(parts: list[Draft], chosen: list[Draft]) -> None:
                 f"the variable {variable.title} never changes: each file has its own variables, and "
                 f"{anywhere[0]} changes only that file's",
             )
+
+
+def _choice(parts: Iterable[Draft]) -> str:
+    """The option that chooses just these. Variables follow the components that use them."""
+    return whole_list("--component", (part.name for part in parts if not part.is_variable()))
 
 
 def _by_file(parts: list[Draft]) -> dict[str, list[Draft]]:

@@ -1,10 +1,8 @@
 """A written fix asks the same question as the run that made it, or says what to give again."""
 
-import shlex
-
 import pytest
 from modules import component, module, variable
-from running import sbo
+from running import advised, sbo
 
 import sbo_sat
 
@@ -25,11 +23,6 @@ SECRET = "--secret", "van:vault"
 def in_a_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "plant.wmod").write_text(PLANT)
-
-
-def advised(result):
-    """The options at the end of a message."""
-    return shlex.split(result.stderr.rpartition(" give ")[2].splitlines()[0])
 
 
 @pytest.mark.parametrize("kinds", [["local"], ["events"], ["hiding"], ["hiding,local"]], ids=str)

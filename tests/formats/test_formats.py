@@ -184,7 +184,7 @@ def changed(name, old, new):
         (changed("door.tsv", "ajar\n", "ajar\t0\n"), "line 1: a cost must be a positive integer"),
         (changed("door.tsv", "ajar\n", "ajar\t1.000\n"), "line 1: a cost must be"),
         (changed("door.csv", "event,target", "target,cost"), "line 1: a header must name"),
-        (("x.txt", "?"), "give --format"),
+        (("x.model", "?"), "give --format"),
         (("x.csv", "\n"), "it is empty"),
     ],
 )
