@@ -5,6 +5,7 @@ import itertools
 import json
 import os
 import tomllib
+import unicodedata
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
@@ -99,7 +100,7 @@ def _study(data: Data, path: Path) -> Study:
         raise InputError("a study needs either a [generator] table or a [models] table")
     limits = {key: data.get(key, default) for key, default in _LIMITS.items()}
     Budget(**limits)  # checks them
-    if not isinstance(name := data.get("name", path.stem), str) or not name.isprintable():
+    if not isinstance(name := data.get("name", path.stem), str) or not _is_one_line(name):
         raise InputError(f"name: expected one line of text, not {name!r}")
     options = _options(data, path.parent)
     jobs = _jobs(data, options)
@@ -208,7 +209,7 @@ def _check_plain(knobs: Mapping[str, list[Any]]) -> None:
             json.dumps(values, allow_nan=False)
         except (TypeError, ValueError):
             raise InputError(f"{knob}: expected numbers, words or lists, not {values!r:.60}") from None
-        if not all(text.isprintable() for text in (knob, *values) if isinstance(text, str)):
+        if not all(_is_one_line(text) for text in (knob, *values) if isinstance(text, str)):
             raise InputError(f"{knob!r}: expected one line of text")
 
 
@@ -239,6 +240,11 @@ def _folder(data: Data, beside: Path, jobs: list[Job], job_options: Data) -> Mod
         if not digests:
             raise InputError(f"{folder} holds no model file")
     return ModelFolder(folder, digests, options)
+
+
+def _is_one_line(text: str) -> bool:
+    """Any kind of space will do. Line breaks and control characters will not."""
+    return {"Cc", "Cs", "Zl", "Zp"}.isdisjoint(map(unicodedata.category, text.replace("\t", " ")))
 
 
 def _flag(data: Data, key: str) -> bool:

@@ -3,7 +3,9 @@
 import re
 
 import pytest
+from running import rows
 
+from sbo_sat import InputError
 from sbo_sat.experiments import run_study
 
 STUDY = {"notions": "scso", "methods": ["greedy", "auto"], "seeds": 12}
@@ -26,6 +28,26 @@ def test_there_is_a_table_for_just_what_was_varied(tmp_path, generator, axes):
             assert (share in text) == (share in axes)
         assert "finished, in seconds" in text
     assert {"existence-controllable", "existence-observable"} <= summary.to_dict()["measures"].keys()
+
+
+@pytest.mark.parametrize("name", ["Table\u00a01", "thin\u2009space", "soft\u00adhyphen", "a\ttab"])
+def test_a_name_may_hold_any_kind_of_space_and_the_study_resumes(tmp_path, name):
+    for seeds in (1, 2):
+        study = {
+            "name": name,
+            "notions": "cso",
+            "methods": "greedy",
+            "seeds": seeds,
+            "generator": {"states": 4},
+        }
+        assert run_study(study, tmp_path, workers=1).statuses.total() == seeds
+    assert {row["study"] for row in rows(tmp_path)} == {name}
+
+
+@pytest.mark.parametrize("name", ["two\nlines", "two\u2028lines", "escape\x1b"])
+def test_a_name_is_one_line(tmp_path, name):
+    with pytest.raises(InputError, match="expected one line of text"):
+        run_study(STUDY | {"name": name, "generator": {"states": 4}}, tmp_path)
 
 
 def test_the_interval_of_a_cost_over_the_least_starts_at_1_or_above(tmp_path):
