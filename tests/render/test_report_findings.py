@@ -43,6 +43,11 @@ def test_the_page_names_a_notion_that_the_fix_breaks(tmp_path):
     assert re.search(r"The fixed plant fails [^.]*\biso\b[^.]*, which held before", page)
 
 
+def test_an_empty_word_stays_in_the_command(tmp_path):
+    status, page = reported(tmp_path, TWO_LEAKS, "-n", "iso", "--unobservable", "")
+    assert status == 0 and "--unobservable &#39;&#39;" in page
+
+
 def test_with_no_time_left_the_secret_is_listed_plainly(tmp_path, monkeypatch):
     monkeypatch.setattr("sbo_sat.render.report.page._WORDED_AT_ONCE", 0)
     model = sbo_sat.generate("dining", philosophers=2, secret=0.3)

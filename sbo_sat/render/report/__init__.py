@@ -9,7 +9,7 @@ from sbo_sat.questions.options import Options
 from sbo_sat.support.extras import require
 from sbo_sat.support.files import PathLike, check_writable, write_atomically
 from sbo_sat.support.keywords import with_keywords
-from sbo_sat.support.names import as_names
+from sbo_sat.support.names import as_list
 
 
 @with_keywords
@@ -42,7 +42,7 @@ def report(
     """
     require("pygraphviz", "a report")
     check_writable(path)
-    command = command and as_names(command, "command")
+    command = command and list(map(str, as_list(command, "command")))
     from sbo_sat.render.report.findings import investigate
     from sbo_sat.render.report.page import page
 
