@@ -12,7 +12,7 @@ from sbo_sat import InputError, compositions, experiments
 
 VAN = sbo_sat.load(EXAMPLES / "cash-van.json")
 PUBLIC = [getattr(module, name) for module in (sbo_sat, compositions, experiments) for name in module.__all__]
-FUNCTIONS = [one for one in PUBLIC if inspect.isfunction(one) and one.__name__ != "load"]
+FUNCTIONS = [one for one in PUBLIC if inspect.isfunction(one)]
 
 
 def parameters(function):
@@ -65,6 +65,14 @@ def test_values_that_stand_for_the_right_ones_pass():
     assert sbo_sat.enforce(VAN, "k-sso", numpy.int64(1), **loose) == sbo_sat.enforce(
         VAN, "k-sso", 1, keep_secrets=True
     )
+
+
+@pytest.mark.parametrize(
+    "wrong", [None, 3, [3], b"van.json", VAN, VAN.to_dict()], ids=lambda one: type(one).__name__
+)
+def test_load_takes_only_paths(wrong):
+    with pytest.raises(InputError, match="expected the path of a model file"):
+        sbo_sat.load(wrong)
 
 
 def test_the_entries_of_a_list_are_checked(tmp_path):

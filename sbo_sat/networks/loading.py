@@ -26,6 +26,7 @@ from sbo_sat.networks.overrides import (
 from sbo_sat.networks.product import MAX_STATES
 from sbo_sat.networks.regions import StateSets
 from sbo_sat.networks.selection import choose
+from sbo_sat.support.arguments import checked
 from sbo_sat.support.files import PathLike
 from sbo_sat.support.memory import no_garbage_collection
 from sbo_sat.support.names import as_list, is_whole, listed, one_of
@@ -43,6 +44,7 @@ class Loaded(NamedTuple):
     has_secrets: bool  # true also where they are all outside the reachable part that a product keeps
 
 
+@checked
 def load(
     *paths: Paths,
     secret: Names = None,
@@ -52,7 +54,7 @@ def load(
     uncontrollable: Names = None,
     observable: Names = None,
     controllable: Names = None,
-    labels: Mapping[str, str] | None = None,
+    labels: Mapping[str, str] | list[tuple[str, str]] | None = None,
     watch: str | None = None,
     non_secret: Names = None,
     secret_language: PathLike | Automaton | None = None,
@@ -61,7 +63,7 @@ def load(
     components: Names = None,
     format: str | None = None,
     encoding: str | None = None,
-    max_states: int = MAX_STATES,
+    max_states: int | None = MAX_STATES,
 ) -> Automaton:
     """Read a plant. Several files, or several automata in one file, mean their synchronous product.
 
@@ -118,6 +120,7 @@ def _with_arguments_of(
     return decorate
 
 
+@checked
 @_with_arguments_of(load)
 def load_network(*paths: Paths, **options: Any) -> Network:
     """Read a plant as `load` does, with the same keywords, but leave its components apart.
@@ -128,14 +131,12 @@ def load_network(*paths: Paths, **options: Any) -> Network:
     Raises:
         InputError: A file or an argument is wrong. The message names the file, the place and the cause.
     """
-    for keyword in options:
-        one_of("argument", keyword, load.__kwdefaults__ or ())
     return read_network(paths, options).network
 
 
 def read_network(paths: Iterable[Paths], options: Mapping[str, Any]) -> Loaded:
     """As `load_network`, with its keywords in `options`."""
-    files = [one for path in paths for one in ([path] if isinstance(path, str | os.PathLike) else path)]
+    files = [file for path in paths for file in _files(path)]
     if not files:
         raise InputError("no model file was given")
     options = _checked(options)
@@ -186,9 +187,22 @@ def read_language(path: PathLike, encoding: str | None) -> Automaton:
         return without_empty_moves(load(path, encoding=encoding), empty)
 
 
+def _files(paths: object) -> list[PathLike]:
+    files: list[Any] = [paths]
+    if isinstance(paths, Iterable) and not isinstance(paths, str | Mapping):
+        files = list(paths)
+    if not all(isinstance(file, str | os.PathLike) for file in files):
+        advice = "; build a plant from a dict with Automaton.from_dict" * isinstance(paths, Mapping)
+        raise InputError(f"expected the path of a model file, or a list of paths, not {paths!r:.60}{advice}")
+    return files
+
+
 def _checked(options: Mapping[str, Any]) -> dict[str, Any]:
     """The options that were given, with their lists as lists."""
     given = {key: value for key, value in options.items() if value is not None}
+    for pair in given["labels"] if isinstance(given.get("labels"), list) else ():
+        if not isinstance(pair, tuple | list) or len(pair) != 2:
+            raise InputError(f"labels: expected a mapping from events to labels, not {given['labels']!r:.60}")
     if "secret_from" in given:
         one_of("source of secrets", given["secret_from"], SECRET_SOURCES)
     if not is_whole(most := given.get("max_states", MAX_STATES)) and not isinstance(most, float):

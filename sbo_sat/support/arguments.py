@@ -34,6 +34,7 @@ _NOUNS: dict[object, str] = {
     os.PathLike: "a path",
     Iterable: "a list",
     Sequence: "a list",
+    list: "a list",
     Mapping: "a dict",
     Callable: "a function",
     NoneType: "None",
@@ -73,6 +74,8 @@ def check_plant(function: str, model: object, kinds: tuple[type, ...]) -> None:
         advice = "read a file with sbo_sat.load(path)"
         if isinstance(model, Mapping):
             advice = f"build one with Automaton.from_dict(data), or {advice}"
+        elif hasattr(model, "product"):  # a network
+            advice = "build one with its product()"
         raise InputError(f"{function}: model must be {_expected(kinds)}, not {_shown(model)}; {advice}")
 
 

@@ -49,7 +49,11 @@ def test_leaving_out_a_stored_component_keeps_all_others(follow, kind):
     plants = [component(f"p{n}", "s", ("s", "a", "s", ("==", "x", 0))) for n in range(10)]
     text = module("a", *plants, component("stored", "s", blocked="a", kind=kind), variable("x", range(2), 0))
     model = follow({"m.wmod": text, "clock.json": loops(["tick"])})
-    assert {part.name for part in model.components[0].components} == {"x", "clock", *(f"p{n}" for n in range(10))}
+    assert {part.name for part in model.components[0].components} == {
+        "x",
+        "clock",
+        *(f"p{n}" for n in range(10)),
+    }
 
 
 @pytest.mark.parametrize(("kind", "options"), [("PROPERTY", []), ("PLANT", ["--component", "van,lamp"])])
