@@ -1,6 +1,6 @@
 """Writes the fix that `enforce` found, and says what the files do not hold of the question."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import fields
 
 from sbo_sat.automaton import Automaton
@@ -9,8 +9,10 @@ from sbo_sat.cli.options import Means, Source
 from sbo_sat.cli.terminal import Terminal
 from sbo_sat.exact.task import DEFAULT_KINDS
 from sbo_sat.formats.registry import save, writer_for
-from sbo_sat.networks.folder import check_folder, is_folder, save_components
+from sbo_sat.networks.folder import Saved, check_folder, is_folder, save_components
+from sbo_sat.networks.network import Network
 from sbo_sat.networks.own_module import OwnModule, check_kinds, is_module
+from sbo_sat.render.words.phrases import joined
 from sbo_sat.results import Enforcement
 from sbo_sat.support.files import check_writable
 from sbo_sat.support.names import listed
@@ -18,6 +20,15 @@ from sbo_sat.support.shell import quoted, whole_list
 
 _FLAGS = {"secret_pairs": "secret-pair", "labels": "label", "components": "component"}
 _OF_READING = ("models", "format", "max_states")  # these options ask no question
+_OF_SECRETS = ("secret", "secret_from", "secret_pairs", "secret_language")
+_TITLES = {
+    "secret": "the secret states",
+    "secret_pairs": "the secret pairs",
+    "secret_language": "the secret language",
+    "non_secret": "the non-secret states",
+    "marked": "the marked states",
+    "initial": "the initial states",
+}
 
 
 class FixWriter:
@@ -33,39 +44,53 @@ class FixWriter:
         elif not self._is_folder:
             check_model_output(output)
 
-    def prepare(self, plant: Automaton) -> None:
+    def prepare(self, plant: Automaton | Network) -> None:
         if self._output and self._is_folder:
             check_folder(plant, self._output)
         elif self._output and is_module(self._output):
             self._module = OwnModule(plant.components, self._output, self._source.encoding)
 
-    def write(self, terminal: Terminal, plant: Automaton, result: Enforcement) -> None:
+    def write(self, terminal: Terminal, plant: Automaton | Network, result: Enforcement) -> None:
         if self._output and self._is_folder and result.changes is not None:
-            terminal.tell(f"wrote {listed(map(str, save_components(plant, result.changes, self._output)))}")
+            saved = save_components(plant, result.changes, self._output)
+            terminal.tell(f"wrote {listed(map(str, saved.paths))}")
+            gap = self._gap_of_folder(plant, saved)
         elif self._module and result.changes is not None:
             self._module.save(result.changes)
             terminal.tell(f"wrote {self._output}")
-            self._tell_what_is_missing(terminal, self._missing_from_module(plant, result.changes))
+            gap = self._gap_of_module(plant, result.changes)
         else:
-            save_model(terminal, result.enforced, self._output)
+            save_model(terminal, result.enforced, self._output)  # a writer warns of its own losses
+            return
+        if gap:
+            terminal.tell(f"warning: {self._output} does not hold {gap}")
 
-    def _missing_from_module(self, plant: Automaton, changes: Sequence[Change]) -> list[str]:
-        keys = [one.name for one in fields(self._source) if one.name not in _OF_READING]
-        spelt = {key: _as_given(key, getattr(self._source, key)) for key in keys}
+    def _gap_of_module(self, plant: Automaton | Network, changes: Sequence[Change]) -> str:
+        options = self._given(one.name for one in fields(self._source) if one.name not in _OF_READING)
         hidden = {event for change in changes for event in change.hide}
-        if hidden and (spelt["observable"] or spelt["unobservable"]):  # as given, they would undo the fix
-            spelt |= {
-                "observable": "",
-                "unobservable": whole_list("--unobservable", hidden | plant.unobservable),
-            }
-        return [words for words in spelt.values() if words]
+        if hidden and options.keys() & {"observable", "unobservable"}:  # as given, they would undo the fix
+            options.pop("observable", None)
+            options["unobservable"] = whole_list("--unobservable", hidden | plant.unobservable)
+        what = "the secret" if options.keys() & _OF_SECRETS else "the whole question"
+        return f"{what}; to ask the same question, give {' '.join(options.values())}" if options else ""
 
-    def _tell_what_is_missing(self, terminal: Terminal, options: Collection[str]) -> None:
-        if options:
-            terminal.tell(
-                f"warning: {self._output} does not hold the whole question; "
-                f"to ask it again, give {' '.join(options)}"
-            )
+    def _gap_of_folder(self, plant: Automaton | Network, saved: Saved) -> str:
+        if not saved.lost:
+            return ""
+        # One option for secrets replaces all that the files say of them, so all must be given again.
+        options = self._given([*saved.lost, *(_OF_SECRETS if set(saved.lost) & set(_OF_SECRETS) else ())])
+        if options.pop("secret_from", None):  # not every format keeps the flag that it reads
+            secrets = (f"{one.name}:{x}" for one in plant.components for x in one.secret)
+            options["secret"] = whole_list("--secret", secrets)
+        what = joined([_TITLES[key] for key in saved.lost])
+        if not options.keys() >= set(saved.lost):
+            return f"{what}; one .json file, in place of the folder, would"
+        files = [quoted(str(path)) for path in saved.paths]  # the names of whole states depend on their order
+        return f"{what}; to ask the same question, give {' '.join([*files, *options.values()])}"
+
+    def _given(self, keys: Iterable[str]) -> dict[str, str]:
+        """Those of the options that this run was given, as they were spelt."""
+        return {key: words for key in keys if (words := _as_given(key, getattr(self._source, key)))}
 
 
 def _as_given(key: str, value: str | list[str] | list[tuple[str, str]] | None) -> str:

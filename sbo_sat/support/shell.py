@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from sbo_sat.support.names import in_natural_order
 
-_PLAIN = re.compile(r"[\w./+=-]+")
+_PLAIN = re.compile(r"[\w./+=:-]+")
 
 
 def quoted(word: str) -> str:
