@@ -18,13 +18,13 @@ class Valid(NamedTuple):
     chosen: frozenset[int]
 
 
-class Incumbent:
-    def __init__(self, refiner: Refiner, budget: Budget) -> None:
+class Record:
+    def __init__(self, budget: Budget) -> None:
         self.best: Valid | None = None
         self.bound = 0
         self.rounds = 0
         self.excluded: list[frozenset[int]] = []  # no answer may contain one of these
-        self._refiner, self._budget = refiner, budget
+        self._budget = budget
 
     @property
     def cost(self) -> float:
@@ -35,6 +35,20 @@ class Incumbent:
         if self.bound > self.cost:
             raise CheckError(f"the lower bound {self.bound} exceeds a valid set's cost of {self.cost}")
         return self.bound == self.cost
+
+    def adopt(self, valid: Valid) -> None:
+        self.best = valid
+        self.raise_bound(0)
+
+    def raise_bound(self, bound: int) -> None:
+        self.bound = max(self.bound, bound)
+        self._budget.note(self.rounds, self.bound, self.best and self.best.cost)
+
+
+class Incumbent(Record):
+    def __init__(self, refiner: Refiner, budget: Budget) -> None:
+        super().__init__(budget)
+        self._refiner = refiner
 
     def offer(self, chosen: frozenset[int]) -> None:
         """Take a set that was found valid, if it is better and passes a check made from scratch."""
@@ -47,12 +61,8 @@ class Incumbent:
             self.adopt(Valid(cost, chosen))
 
     def adopt(self, valid: Valid) -> None:
-        self.best, self._refiner.ceiling = valid, valid.cost
-        self.raise_bound(0)
-
-    def raise_bound(self, bound: int) -> None:
-        self.bound = max(self.bound, bound)
-        self._budget.note(self.rounds, self.bound, self.best and self.best.cost)
+        self._refiner.ceiling = valid.cost
+        super().adopt(valid)
 
 
 def verify_again(problem: Problem, chosen: frozenset[int], budget: Budget) -> None:

@@ -13,13 +13,15 @@ that finishes always gives the same answer. All the numbers of the schedule are 
 """
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 
+from sbo_sat.encodings.formula import Formula
 from sbo_sat.encodings.switches import skip
 from sbo_sat.errors import CheckError
 from sbo_sat.exact import tuning
 from sbo_sat.exact.heuristics.team import Heuristics
-from sbo_sat.exact.incumbent import Incumbent
+from sbo_sat.exact.incumbent import Incumbent, Record
 from sbo_sat.exact.problem import Problem
 from sbo_sat.exact.refiner import Refiner
 from sbo_sat.search.tuning import WORK_A_SECOND
@@ -27,19 +29,35 @@ from sbo_sat.solvers import EXACT_IN_FLOATS, Outcome, Solver, open_solver, super
 from sbo_sat.support.budget import Budget
 
 
-class ExactLoop:
-    def __init__(self, problem: Problem, method: str, budget: Budget) -> None:
-        self.problem, self.refiner = problem, Refiner(problem, budget)
-        self.formula = self.refiner.formula
-        self.incumbent = Incumbent(self.refiner, budget)
+class Loop(ABC):
+    """The three steps. A subclass knows the plant: how to check a set of changes, and how to guess one."""
+
+    def __init__(
+        self, formula: Formula, incumbent: Record, method: str, budget: Budget, *, large: bool
+    ) -> None:
+        self.formula, self.incumbent = formula, incumbent
         self.solver_effort = 0.0  # in all
-        self._budget = budget
-        self._large = len(problem.transitions) > tuning.LARGE_PLANT
+        self._budget, self._large = budget, large
         self._may_switch = method == "auto" and sum(self.formula.weights.values()) < EXACT_IN_FLOATS
         self.method = "cpsat" if method == "cpsat" or (self._may_switch and self._large) else "maxsat"
-        self._heuristics = Heuristics(self.refiner, self.incumbent, budget)
         self._solver: Solver | None = None
         self._effort = self._last_effort = tuning.FIRST_EFFORT
+        self._probes = True
+
+    @abstractmethod
+    def _open(self, done: Callable[[], bool]) -> bool:
+        """Check the plant as it is, and maybe find a first set. False if there is no solution."""
+
+    @abstractmethod
+    def _examine(self, true: frozenset[int]) -> None:
+        """Step 2: offer the solver's answer to the incumbent, or add a clause that it breaks."""
+
+    @abstractmethod
+    def _assist(self, seconds: float) -> bool:
+        """Let the heuristics work. True if this alone proved the incumbent best."""
+
+    def _assignment(self, chosen: frozenset[int]) -> dict[int, bool]:
+        return {skip(change): change not in chosen for change in range(self.formula.changes)}
 
     def solve(self, *, any_solution: bool = False, between: Callable[[], object] = lambda: None) -> bool:
         """True once the incumbent is proven best, or merely exists; False if there is no solution."""
@@ -71,28 +89,6 @@ class ExactLoop:
         self.incumbent.excluded.append(chosen)
         self.incumbent.best = None
 
-    def _open(self, done: Callable[[], bool]) -> bool:
-        """Check the plant as it is, and give a large one a first set and bound.
-
-        False if there is no solution.
-        """
-        self._check(frozenset(), tuning.FIRST_VERDICT_WORK if self._large else math.inf)
-        if not self._large or done():
-            return True
-        # A solver soon sees that requirements clash; dives would take long to tire.
-        may_clash = bool(self.problem.task.requirements)
-        if may_clash and not self._round(assisted=False):
-            return False
-        self._heuristics.first_set(tuning.FIRST_SET_WORK)
-        for _ in range(tuning.CLASH_ROUNDS * may_clash):
-            if not self.incumbent.best and not self._round(assisted=False):
-                return False
-        if not done() and self.refiner.least_patience < tuning.PATIENCE:
-            self._assist(tuning.LEAST_ASSIST_SECONDS)  # a plant of moderate size often needs no more
-        if not done():
-            self._assist(tuning.OPENING_SECONDS)
-        return True
-
     def _round(self, *, assisted: bool, done: Callable[[], bool] = lambda: False) -> Outcome | None:
         """Steps 1 to 3. None if there is no solution."""
         known = len(self.formula.clauses)
@@ -116,11 +112,10 @@ class ExactLoop:
             return Outcome("infeasible")
         solver = self._solver = self._solver or open_solver(self.method, self.formula.weights)
         clauses, best = list(self.formula.clauses), self.incumbent.best
-        hint = best and self.refiner.assignment(best.chosen)
-        # Where minimising stalls, "is there any set up to this cost?" still lifts the bound. For `kept`
-        # it does not pay: those formulas are large, and each such question presolves them again.
+        hint = best and self._assignment(best.chosen)
+        # Where minimising stalls, "is there any set up to this cost?" still lifts the bound.
         most, has_stalled = None, self._effort > tuning.FIRST_EFFORT
-        if best and has_stalled and not self.problem.counts_loss:
+        if best and has_stalled and self._probes:
             most = self.incumbent.bound + int((best.cost - 1 - self.incumbent.bound) * tuning.PROBE_SHARE)
         outcomes = [Outcome("unfinished")]
         try:
@@ -137,24 +132,65 @@ class ExactLoop:
     def _refine(self, outcome: Outcome, known: int) -> None:
         """Steps 2 and 3, for an answer to the first `known` clauses."""
         assert outcome.true is not None
-        self._heuristics.guess = chosen = self.formula.chosen(outcome.true)
-        self.refiner.refute_unfounded(outcome.true)
-        self.refiner.refute_endings(outcome.true)
-        self._check(chosen)
+        self._examine(outcome.true)
         if outcome.status == "optimal" and len(self.formula.clauses) == known and not self.incumbent.proven:
             raise CheckError("an optimum is neither valid nor ruled out by a new clause")
-
-    def _check(self, chosen: frozenset[int], effort: float = math.inf) -> None:
-        if self.refiner.is_solution(chosen, effort):
-            self.incumbent.offer(chosen)
 
     def _try_harder(self) -> None:
         self._effort = self._last_effort = tuning.EFFORT_GROWTH * self._effort
         if self._may_switch and self.method == "maxsat":
             self.method, self._solver = "cpsat", None
 
+
+class ExactLoop(Loop):
+    """The loop for a plant that is listed state by state."""
+
+    incumbent: Incumbent
+
+    def __init__(self, problem: Problem, method: str, budget: Budget) -> None:
+        self.problem, self.refiner = problem, Refiner(problem, budget)
+        large = len(problem.transitions) > tuning.LARGE_PLANT
+        super().__init__(self.refiner.formula, Incumbent(self.refiner, budget), method, budget, large=large)
+        self._heuristics = Heuristics(self.refiner, self.incumbent, budget)
+        # For `kept` probing does not pay: those formulas are large, and each probe presolves them again.
+        self._probes = not problem.counts_loss
+
+    def _open(self, done: Callable[[], bool]) -> bool:
+        """Check the plant as it is, and give a large one a first set and bound.
+
+        False if there is no solution.
+        """
+        self._check(frozenset(), tuning.FIRST_VERDICT_WORK if self._large else math.inf)
+        if not self._large or done():
+            return True
+        # A solver soon sees that requirements clash; dives would take long to tire.
+        may_clash = bool(self.problem.task.requirements)
+        if may_clash and not self._round(assisted=False):
+            return False
+        self._heuristics.first_set(tuning.FIRST_SET_WORK)
+        for _ in range(tuning.CLASH_ROUNDS * may_clash):
+            if not self.incumbent.best and not self._round(assisted=False):
+                return False
+        if not done() and self.refiner.least_patience < tuning.PATIENCE:
+            self._assist(tuning.LEAST_ASSIST_SECONDS)  # a plant of moderate size often needs no more
+        if not done():
+            self._assist(tuning.OPENING_SECONDS)
+        return True
+
+    def _examine(self, true: frozenset[int]) -> None:
+        self._heuristics.guess = chosen = self.formula.chosen(true)
+        self.refiner.refute_unfounded(true)
+        self.refiner.refute_endings(true)
+        self._check(chosen)
+
+    def _check(self, chosen: frozenset[int], effort: float = math.inf) -> None:
+        if self.refiner.is_solution(chosen, effort):
+            self.incumbent.offer(chosen)
+
+    def _assignment(self, chosen: frozenset[int]) -> dict[int, bool]:
+        return self.refiner.assignment(chosen)
+
     def _assist(self, seconds: float) -> bool:
-        """Let the heuristics work. True if this alone proved the incumbent best."""
         if () in self.formula:
             return False
         # A solver's effort leaves out reading and presolving, which is most of a call on a large formula.
