@@ -12,11 +12,12 @@ Exit status: 0 if the proof holds, 1 if it does not, 2 if the file is no certifi
 import json
 import re
 import sys
+from array import array
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
-from itertools import chain, filterfalse
+from itertools import chain, filterfalse, repeat
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -328,22 +329,32 @@ class Plant:
         self.initial, self.secret, self.marked, self.hidden, self.uncontrollable = (
             frozenset[str](model.get(key, ())) for key in ("initial", "secret", "marked", *EVENT_LISTS)
         )
-        self.transitions = frozenset(triples(model["transitions"]))
+        rows = dict.fromkeys(triples(model["transitions"]))  # a file is mostly in order, and so quick to sort
+        self.transitions = frozenset(rows)
         self.public = frozenset(model.get("non_secret", self.states)) - self.secret
         self.labels = {event: frozenset([label]) for event, label in model.get("labels", {}).items()}
         self.costs = defaultdict(lambda: 1, {tuple(row[:3]): row[3] for row in model.get("costs", ())})
-        self.kept = cache(self._kept)
+        self.kept, self.has_history = (
+            cache(self._kept),
+            "secret_language" in model or model.get("secret_pairs"),
+        )
         self.changes = {change for kind in question.get("by", ()) for change in self.listed(kind)}
         self.disablers = grouped((t, change) for change in self.changes for t in change.disable)
         self.adders = grouped((t, c) for c in self.changes for t in c.add if t not in self.transitions)
         self.hiders = grouped((e, change) for change in self.changes for e in change.hide - self.hidden)
-        self.universe = sorted(self.transitions.union(self.adders))
+        self.universe = sorted([*rows, *self.adders])
         for t in self.disablers:
             require(t[1] not in self.uncontrollable, "an uncontrollable cut is offered")
             require(t in self.transitions or t in self.adders, "a change disables what does not exist")
         self.leaving = grouped((t[0], t) for t in self.universe)
-        self.entering = grouped((t[2], t) for t in self.universe)
-        self.reachable = self.reach(self.transitions)
+
+    @cached_property
+    def entering(self) -> defaultdict[str, list[Transition]]:
+        return grouped((t[2], t) for t in self.universe)
+
+    @cached_property
+    def reachable(self) -> set[str]:
+        return self.reach(self.transitions)
 
     def listed(self, kind: str) -> list[Change]:
         if kind == "hiding":
@@ -418,15 +429,21 @@ class Variant:
     def __init__(self, plant: Plant, facts: Facts) -> None:
         self.plant, self.facts = plant, facts
         self.present, self.hidden = cache(self._present), cache(self._hidden)
+        self.touched = set[str]()  # only transitions from these states can be known to be absent
+        for (kind, what, *_), value in facts.items():
+            if kind == "made":
+                self.touched.update(t[0] for t in (what.disable if value else what.add))
+            elif not value:
+                self.touched.update([what] if kind == "kept" else what)
 
     def _any_made(self, changes: Iterable[Change]) -> bool | None:
         answers = {self.facts.get(("made", change)) for change in changes}
         return True if True in answers else None if None in answers else False
 
-    def _present(self, t: Transition | None) -> bool | None:
+    def _present(self, t: Transition) -> bool | None:
         """A transition that is not kept counts as absent, since no run takes it."""
-        if t is None or self.plant.kept(t) in self.facts:
-            return t is None or self.facts[self.plant.kept(t)]
+        if self.plant.kept(t) in self.facts:
+            return self.facts[self.plant.kept(t)]
         exists = t in self.plant.transitions or self._any_made(self.plant.adders.get(t, ()))
         disabled = self._any_made(self.plant.disablers.get(t, ()))
         return False if disabled or exists is False else True if exists and disabled is False else None
@@ -461,131 +478,186 @@ BEFORE, AFTER, DRIFTED = range(3)  # the phases of a run; one that has drifted m
 
 
 class Graph:
-    """The universe, unfolded so that being secret depends on the node alone.
+    """The universe, with numbers for its nodes. Here a node is a state."""
 
-    A node is a state and a history: the start, if that matters, and where the secret language can be.
-    A requirement that compares two plants is `iso` on their union, with the first one secret.
-    """
-
-    def __init__(self, plant: Plant, subject: str, *, ranked: bool) -> None:
+    def __init__(self, plant: Plant, starts: Collection[Any], *, ranked: bool) -> None:
         """Nodes are numbered in sorted order if `ranked`. Otherwise only those that are met are made."""
-        self.plant, self.subject = plant, subject
+        self.plant, self.targets = plant, cache(self._targets)
+        self.nodes: list[Any] = sorted(closure(starts, self.successors) if ranked else starts)
+        self.numbers = dict(zip(self.nodes, range(len(self.nodes)), strict=True))
+        self.kinds = list(map(self.kind, self.nodes))
+        self.initial = sorted(map(self.numbers.__getitem__, starts))
+
+    def state(self, node: Any) -> str:
+        return str(node)
+
+    def kind(self, node: Any) -> str:
+        return "secret" if node in self.plant.secret else "public" if node in self.plant.public else "neutral"
+
+    def leaving(self, node: Any) -> list[Transition]:
+        return self.plant.leaving[node]
+
+    def successors(self, node: Any) -> list[Any]:
+        """One for each transition that leaves it."""
+        return [t[2] for t in self.plant.leaving[node]]
+
+    def can_change(self, node: Any) -> bool:
+        return True
+
+    def _targets(self, number: int) -> tuple[int, ...]:
+        for node in filterfalse(self.numbers.__contains__, nodes := self.successors(self.nodes[number])):
+            self.numbers[node] = len(self.nodes)
+            self.nodes.append(node)
+            self.kinds.append(self.kind(node))
+        return tuple(map(self.numbers.__getitem__, nodes))
+
+    def edges(self, number: int, variant: Variant) -> Iterable[tuple[Transition, int]]:
+        """The transitions that may be present at a node, each with the number of its target."""
+        node = self.nodes[number]
+        edges = zip(self.leaving(node), self.targets(number))  # noqa: B905 (`strict` is slow)
+        if variant.touched and self.state(node) in variant.touched and self.can_change(node):
+            return [edge for edge in edges if variant.present(edge[0]) is not False]
+        return edges
+
+
+class Unfolded(Graph):
+    """A node is a state, the start if secret pairs need it, and where the secret language can be."""
+
+    def __init__(self, plant: Plant, *, ranked: bool) -> None:
         language = plant.model.get("secret_language", {"initial": (), "marked": (), "transitions": ()})
         self.alphabet, self.accepting = declared(language)[1], set(language["marked"])
         self.reads = grouped(((x, event), y) for x, event, y in language["transitions"])
-        self.pairs = set(map(tuple, plant.model.get("secret_pairs", ())))
+        self.pairs, self.read_on = set(map(tuple, plant.model.get("secret_pairs", ()))), cache(self._read_on)
         read = tuple(sorted(set(language["initial"])))
-        starts = [(state, state if self.pairs else "", read) for state in plant.initial]
-        if subject != "opacity":
-            starts = [(state, side, ()) for state in plant.initial for side in ("changed", "original")]
-        self.nodes, self.kinds, self.numbers = list[Any](), list[str](), dict[Any, int]()
-        self.edges, self.read_on = cache(self._edges), cache(self._read_on)
-        for node in sorted(closure(starts, lambda one: [to for _, to in self.moves(one)])) if ranked else ():
-            self.number(node)
-        self.initial = sorted(map(self.number, starts))
+        super().__init__(plant, [(x, x if self.pairs else "", read) for x in plant.initial], ranked=ranked)
 
-    def number(self, node: Any) -> int:
-        if node not in self.numbers:
-            self.numbers[node] = len(self.nodes)
-            self.nodes.append(node)
-            self.kinds.append(self.kind(*node))
-        return self.numbers[node]
+    def state(self, node: Any) -> str:
+        return str(node[0])
 
-    def _edges(self, number: int) -> dict[Transition, int]:
-        return {t: self.number(target) for t, target in self.moves(self.nodes[number])}
-
-    def moves(self, node: Any) -> Iterable[tuple[Transition, Any]]:
+    def kind(self, node: Any) -> str:
         state, start, read = node
-        if self.alphabet or self.pairs:
-            self.plant.allowance.spend(len(self.plant.leaving[state]) * (2 + len(read) // 64))
-        for t in self.plant.leaving[state]:
-            if t[1] in self.alphabet and self.subject == "opacity":
-                yield t, (t[2], start, self.read_on(read, t[1]))
-            elif t in self.plant.transitions or not self.is_original(node):
-                yield t, (t[2], start, read)
+        is_secret = (start, state) in self.pairs or not self.accepting.isdisjoint(read)
+        return "secret" if is_secret else super().kind(state)
+
+    def leaving(self, node: Any) -> list[Transition]:
+        return self.plant.leaving[node[0]]
+
+    def successors(self, node: Any) -> list[Any]:
+        (_, start, read), leaving = node, self.leaving(node)
+        self.plant.allowance.spend(len(leaving) * (2 + len(read) // 64))
+        return [(y, start, self.read_on(read, e) if e in self.alphabet else read) for _, e, y in leaving]
 
     def _read_on(self, read: tuple[str, ...], event: str) -> tuple[str, ...]:
         targets = [y for x in read for y in self.reads.get((x, event), ())]
         self.plant.allowance.spend(2 + (len(read) + len(targets)) // 4)
         return tuple(sorted(set(targets)))
 
-    def is_original(self, node: Any) -> bool:
-        return bool(self.subject != "opacity" and node[1] == "original")
 
-    def kind(self, state: str, start: str, read: tuple[str, ...]) -> str:
-        if self.subject != "opacity":
-            return "secret" if (start == "changed") == (self.subject == "no_new_observations") else "public"
-        if state in self.plant.secret or (start, state) in self.pairs or self.accepting.intersection(read):
-            return "secret"
-        return "public" if state in self.plant.public else "neutral"
+class Union(Graph):
+    """The changed plant beside the original. To compare the two is to ask `iso`, with one of them secret."""
+
+    def __init__(self, plant: Plant, secret: str, *, ranked: bool) -> None:
+        self.secret = secret
+        starts = [(state, side) for state in plant.initial for side in ("changed", "original")]
+        super().__init__(plant, starts, ranked=ranked)
+
+    def state(self, node: Any) -> str:
+        return str(node[0])
+
+    def kind(self, node: Any) -> str:
+        return "secret" if node[1] == self.secret else "public"
+
+    def leaving(self, node: Any) -> list[Transition]:
+        return [
+            t for t in self.plant.leaving[node[0]] if self.can_change(node) or t in self.plant.transitions
+        ]
+
+    def successors(self, node: Any) -> list[Any]:
+        return [(t[2], node[1]) for t in self.leaving(node)]
+
+    def can_change(self, node: Any) -> bool:
+        return bool(node[1] == "changed")
 
 
 class Side:
     """One kind of run, in all the plants that a variant allows. A *place* is 3 * node + phase."""
 
-    def __init__(self, graph: Graph, rule: Any, variant: Variant, drifts: bool) -> None:
-        self.graph, self.variant, self.drifts = graph, variant, drifts
+    def __init__(self, graph: Graph, rule: Any, variant: Variant, *, drifts: bool, sees_all: bool) -> None:
+        self.graph, self.variant, self.drifts, self.sees_all = graph, variant, drifts, sees_all
         starts, self.before, self.marks, self.after, self.ends = rule
         self.starts = {3 * node for node in graph.initial if graph.kinds[node] in starts}
-        self.moves, plant = cache(self._moves), graph.plant
+        self.dead, self.has_silent = set[int](), bool(graph.plant.hidden or graph.plant.hiders)
+        self.moves, self.label, plant = cache(self._moves), cache(self._label), graph.plant
         # If it is open whether an event is hidden, its label is ignored altogether: that only adds covers.
         self.ignored = {self.name(event) for event in plant.hiders if variant.hidden(event) is None}
 
     def name(self, event: str) -> frozenset[str]:
-        labels = {} if self.graph.subject == "keep_behaviour" else self.graph.plant.labels
+        labels = {} if self.sees_all else self.graph.plant.labels
         return labels.get(event, frozenset([event]))
 
-    def label(self, event: str) -> frozenset[str] | None:
+    def _label(self, event: str) -> frozenset[str] | None:
         unseen = self.variant.hidden(event) or self.name(event) in self.ignored
-        return SILENT if unseen and self.graph.subject != "keep_behaviour" else self.name(event)
+        return SILENT if unseen and not self.sees_all else self.name(event)
 
     def accepts(self, place: int) -> bool:
         return self.graph.kinds[place // 3] in self.ends and (self.marks is NOWHERE or place % 3 == AFTER)
 
-    def switch(self, place: int, t: Transition) -> Transition | None:
-        """The transition whose presence decides on a move; none in the original plant."""
-        return None if self.graph.is_original(self.graph.nodes[place // 3]) else t
+    def steps(self, place: int) -> list[tuple[Any, int]]:
+        """Each as a label and a place."""
+        (node, phase), kinds, label = divmod(place, 3), self.graph.kinds, self.label
+        edges = self.graph.edges(node, self.variant)
+        if phase == AFTER:
+            return [(label(t[1]), 3 * to + AFTER) for t, to in edges if kinds[to] in self.after]
+        steps = [
+            (label(t[1]), 3 * to + (DRIFTED if self.drifts and self.variant.hidden(t[1]) else BEFORE))
+            for t, to in edges
+            if kinds[to] in self.before
+        ]
+        return [*steps, (MARK, place + 1)] if phase == BEFORE and kinds[node] in self.marks else steps
 
     def _moves(self, place: int) -> dict[Any, list[int]]:
-        (node, phase), kinds = divmod(place, 3), self.graph.kinds
-        found: list[tuple[Any, int]] = (
-            [(MARK, place + 1)] if phase == BEFORE and kinds[node] in self.marks else []
-        )
-        for t, target in self.graph.edges(node).items():
-            allowed = kinds[target] in (self.after if phase == AFTER else self.before)
-            if allowed and self.variant.present(self.switch(place, t)) is not False:
-                drifted = self.drifts and self.variant.hidden(t[1])
-                found.append(
-                    (
-                        self.label(t[1]),
-                        3 * target + (AFTER if phase == AFTER else DRIFTED if drifted else BEFORE),
-                    )
-                )
-        return dict(grouped(found))
+        return grouped(self.steps(place))
 
-    def settle(self, places: Iterable[int]) -> frozenset[int]:
-        return frozenset(closure(places, lambda place: self.moves(place).get(SILENT, ())))
+    def jump(self, places: Iterable[int], label: Any) -> Iterable[int]:
+        """Where one step with this label leads from any of the places."""
+        return chain.from_iterable(map(dict.get, map(self.moves, places), repeat(label), repeat(())))
 
-    def step(self, places: frozenset[int], label: Any) -> frozenset[int]:
-        if label is SILENT:
-            return places
-        return self.settle(target for place in places for target in self.moves(place).get(label, ()))
+    def settle(self, places: Iterable[int]) -> set[int]:
+        """The places, and those that silent steps lead to."""
+        found = fresh = set(places)
+        while self.has_silent and (fresh := set(self.jump(fresh, SILENT)) - found):
+            found |= fresh
+        return found
 
-    def backward(self) -> defaultdict[Any, list[int]]:
-        """For a label and a place, the reachable places that lead there."""
-        places = closure(self.starts, lambda place: [p for some in self.moves(place).values() for p in some])
-        moves = ((place, label, targets) for place in places for label, targets in self.moves(place).items())
-        return grouped(((label, target), place) for place, label, targets in moves for target in targets)
+    def step(self, places: Collection[int], label: Any) -> set[int]:
+        return set(places) if label is SILENT else self.settle(self.jump(places, label))
+
+    @cached_property
+    def reachable(self) -> set[int]:
+        return closure(self.starts, lambda place: [target for _, target in self.steps(place)])
+
+    def is_dead(self, place: int) -> bool:
+        """Whether it leads to no accepting place. What is found dead is not searched again."""
+        if place not in self.dead:
+            ahead = closure([place], lambda one: [to for _, to in self.steps(one) if to not in self.dead])
+            if any(map(self.accepts, ahead)):
+                return False
+            self.dead |= ahead
+        return True
 
 
 class Reversed(Side):
     """The same runs, read from their end to their start. Two sets of words compare as their reverses do."""
 
     def __init__(self, side: Side) -> None:
-        back = side.backward()
-        rows = grouped((target, (label, places)) for (label, target), places in back.items())
-        self.graph, self.moves, self.ends_at = side.graph, cache(lambda place: dict(rows[place])), side.starts
-        self.starts = set(filter(side.accepts, {*rows, *side.starts}))
+        self.back = grouped(
+            (to, (label, place)) for place in side.reachable for label, to in side.steps(place)
+        )
+        self.starts, self.ends_at = set(filter(side.accepts, side.reachable)), side.starts
+        self.moves, self.dead, self.has_silent = cache(self._moves), set(), side.has_silent
+
+    def steps(self, place: int) -> list[tuple[Any, int]]:
+        return self.back.get(place, [])
 
     def accepts(self, place: int) -> bool:
         return place in self.ends_at
@@ -595,48 +667,58 @@ class Obligation:
     """Opacity, or a requirement that is asked as opacity."""
 
     def __init__(self, plant: Plant, subject: str, notion: str, k: int | None) -> None:
-        self.plant, self.subject, self.graph = plant, subject, Graph(plant, subject, ranked=False)
+        self.plant, self.subject = plant, subject
         self.notion, self.k = (notion, k) if subject == "opacity" else ("iso", None)
 
-    @cached_property
-    def ranked(self) -> Graph:
-        """The graph whose places a proof of opacity names."""
-        return Graph(self.plant, self.subject, ranked=True)
+    def graph(self, *, ranked: bool) -> Graph:
+        if self.subject != "opacity":
+            return Union(
+                self.plant, "original" if self.subject == "keep_behaviour" else "changed", ranked=ranked
+            )
+        if self.plant.has_history:
+            return Unfolded(self.plant, ranked=ranked)
+        return Graph(self.plant, self.plant.initial, ranked=ranked)
 
     def sides(self, graph: Graph, facts: Facts) -> tuple[Side, Side]:
         (runs, covers), variant = NOTIONS[self.notion], Variant(self.plant, facts)
-        return Side(graph, runs, variant, False), Side(graph, covers, variant, self.notion == "k-sso-falcone")
+        sees_all, drifts = self.subject == "keep_behaviour", self.notion == "k-sso-falcone"
+        return (
+            Side(graph, runs, variant, drifts=False, sees_all=sees_all),
+            Side(graph, covers, variant, drifts=drifts, sees_all=sees_all),
+        )
 
     @cached_property
     def fullest(self) -> tuple[Side, Side]:
         """The sides where nothing is known, and so everything may be present."""
-        return self.sides(self.graph, {})
+        return self.sides(self.graph(ranked=False), {})
 
     def check_leak(self, proof: Any, facts: Facts, is_ending: bool = False) -> None:
         """Every plant that fits the facts has this run, and no cover of it. An ending may start anywhere."""
-        (runs, covers), graph, steps = self.sides(self.graph, facts), self.graph, list(triples(proof["run"]))
+        graph, steps = self.fullest[0].graph, list(triples(proof["run"]))
+        runs, covers = self.sides(graph, facts)
         require((proof["marker"] or 0) <= len(steps), "the marker is past the end of the run")
         if not self.plant.hiders:  # to save time: the moves of most states are the same under any facts
-            known = {t[0] for kind, one, *_ in facts if kind == "made" for t in one.disable | one.add}
-            known |= {one for kind, one, *_ in facts if kind == "kept"}
-            own, shared = covers.moves, self.fullest[1].moves
-            covers.moves = cache(lambda p: (own if graph.nodes[p // 3][0] in known else shared)(p))
+            known, own, shared = covers.variant.touched, covers.moves, self.fullest[1].moves
+            covers.moves = cache(lambda p: (own if graph.state(graph.nodes[p // 3]) in known else shared)(p))
         if is_ending:
+            has_memory = isinstance(graph, Unfolded) and (graph.pairs or graph.alphabet)
             require(runs.starts == {3 * node for node in graph.initial}, "not every start needs a cover")
-            require(not self.plant.hiders and not graph.pairs and not graph.alphabet, "no endings here")
+            require(not self.plant.hiders and not has_memory, "no endings here")
             alive = [("alive", frozenset([proof["start"]])), *map(self.plant.kept, steps[:1])]
             require(any(facts.get(one) for one in alive), "the start of the ending may be unreachable")
         places = self.widest if is_ending else runs.starts
-        place = next((p for p in places if graph.nodes[p // 3][0] == proof["start"]), -1)
+        place = next((p for p in places if graph.state(graph.nodes[p // 3]) == proof["start"]), -1)
         require(place >= 0, "the run cannot start there")
-        estimate, delay = frozenset(self.widest[place]) if is_ending else covers.settle(covers.starts), 0
+        estimate, delay = self.widest[place] if is_ending else covers.settle(covers.starts), 0
         for number, t in enumerate([*steps, None]):
             if number == proof["marker"]:
                 require(MARK in runs.moves(place), "the marker is out of place")
                 place, estimate = place + 1, covers.step(estimate, MARK)
             if t:
-                target = graph.edges(place // 3).get(t, -1)
-                is_there = target >= 0 and runs.variant.present(runs.switch(place, t))
+                target = dict(graph.edges(place // 3, runs.variant)).get(t, -1)
+                is_there = target >= 0 and (
+                    not graph.can_change(graph.nodes[target]) or runs.variant.present(t)
+                )
                 require(is_there, f"the run may lack its step {number + 1}")
                 delay += place % 3 == AFTER and not runs.variant.hidden(t[1])
                 place, estimate = 3 * target + place % 3, covers.step(estimate, covers.label(t[1]))
@@ -648,10 +730,10 @@ class Obligation:
     def widest(self) -> dict[int, set[int]]:
         """For each place before the marker, all the places of all the estimates that it can have."""
         runs, covers = self.fullest
-        widest = {place: set(covers.settle(covers.starts)) for place in runs.starts}
+        widest = {place: covers.settle(covers.starts) for place in runs.starts}
         news = {place: set(estimate) for place, estimate in widest.items()}
         while news:
-            fresh = frozenset(news.pop(place := next(iter(news))))
+            fresh = news.pop(place := next(iter(news)))
             for label, targets in runs.moves(place).items():
                 following = covers.step(fresh, label)
                 for target in targets if label != MARK else ():
@@ -662,64 +744,70 @@ class Obligation:
 
     def check_opaque(self, proof: Any, facts: Facts) -> None:
         """By induction, each run has an estimate that holds a simulator, or all of a triple's estimate."""
-        sides, size = self.sides(self.ranked, facts), 3 * len(self.ranked.nodes)
         simulators = {place: read_places(places) for place, places in proof["simulation"]}
-        estimates = [read_places(places) for places in proof["estimates"]]
-        triples = [
-            (place, item(estimates, n, "an estimate"), delay) for place, n, delay in proof["invariant"]
-        ]
-        named = chain(simulators, map(itemgetter(0), triples), *estimates, *simulators.values())
-        require(max(named, default=0) < size, "the proof refers to a place that does not exist")
+        estimates = list(map(read_places, proof["estimates"]))
+        at_place = grouped((triple[0], triple) for triple in proof["invariant"])
+        highest = max(chain(simulators, at_place, *estimates, *simulators.values()), default=0)
+        graph = self.graph(ranked=True)
+        require(highest < 3 * len(graph.nodes), "the proof refers to a place that does not exist")
         require(len(simulators) == len(proof["simulation"]), "a place has two sets of simulators")
+        sides = self.sides(graph, facts)
         runs, covers = map(Reversed, sides) if proof.get("backward") else sides
-        into = grouped((target, place) for (_, target), places in runs.backward().items() for place in places)
-        ends = filter(runs.accepts, {*into, *runs.starts})
-        live = closure(ends, lambda place: into[place])  # from other places no run needs a cover
-        self.check_simulation(runs, covers, live, simulators)
-        known, step = grouped((place, rest) for place, *rest in triples), cache(covers.step)
+        self.check_simulation(runs, covers, simulators)
 
-        def holds(place: int, estimate: frozenset[int], delay: int) -> bool:
-            if place not in live or (self.k is not None and delay > self.k):
-                return True
-            simulated = not estimate.isdisjoint(simulators.get(place, ()))
-            return simulated or any(least <= delay and inner <= estimate for inner, least in known[place])
+        def holds(place: int, estimate: set[int], delay: int, inside: dict[int, bool]) -> bool:
+            """`inside` remembers which of the proof's estimates lie inside this one."""
+            for _, number, least in at_place.get(place, ()):
+                if number not in inside:
+                    inside[number] = estimate.issuperset(item(estimates, number, "an estimate"))
+                if inside[number] and least <= delay:
+                    return True
+            is_too_late = self.k is not None and delay > self.k
+            return is_too_late or not estimate.isdisjoint(simulators.get(place, ())) or runs.is_dead(place)
 
-        first = covers.settle(covers.starts)
-        require(all(holds(place, first, 0) for place in runs.starts), "the invariant misses the start")
-        for place, estimate, delay in triples:
-            require(
-                not runs.accepts(place) or any(map(covers.accepts, estimate)), "the invariant holds a leak"
-            )
-            for label, targets in runs.moves(place).items():
-                later = delay + (place % 3 == AFTER and label not in (SILENT, MARK))
-                closed = all(holds(target, step(estimate, label), later) for target in targets)
-                require(closed, f"the invariant is not closed at the place {place}")
+        first, known = covers.settle(covers.starts), dict[int, bool]()
+        require(all(holds(place, first, 0, known) for place in runs.starts), "the invariant misses the start")
+        for number, some in grouped((triple[1], triple) for triple in proof["invariant"]).items():
+            estimate, following = item(estimates, number, "an estimate"), dict[Any, Any]()
+            is_covered = any(map(covers.accepts, estimate))
+            for place, _, delay in some:
+                require(is_covered or not runs.accepts(place), "the invariant holds a leak")
+                for label, target in runs.steps(place):
+                    if label not in following:
+                        following[label] = covers.step(estimate, label), {}
+                    (then, known), later = (
+                        following[label],
+                        delay + (place % 3 == AFTER and label not in (SILENT, MARK)),
+                    )
+                    require(holds(target, then, later, known), "the invariant is not closed")
 
     @staticmethod
-    def check_simulation(
-        runs: Side, covers: Side, live: set[int], simulators: dict[int, frozenset[int]]
-    ) -> None:
+    def check_simulation(runs: Side, covers: Side, simulators: dict[int, Sequence[int]]) -> None:
         """A simulator can answer every move of its place, with silent moves first, and so on for ever."""
-        back = covers.backward() if simulators else grouped([])
+        back = cache(lambda: Reversed(covers))
 
         @cache
         def answering(label: Any, target: int) -> set[int]:
-            goals: Iterable[int] = simulators.get(target, ())
-            goals = goals if label is SILENT else [p for goal in goals for p in back.get((label, goal), ())]
-            return closure(goals, lambda place: back.get((SILENT, place), ()))
+            goals = simulators.get(target, ())
+            return back().settle(goals) if label is SILENT else back().step(goals, label)
 
         for place, others in simulators.items():
             require(not runs.accepts(place) or all(map(covers.accepts, others)), "a simulator is no cover")
-            for label, targets in runs.moves(place).items():
-                answered = all(others <= answering(label, target) for target in targets if target in live)
-                require(answered, "a simulator cannot answer a move")
+            # Most places have one simulator, which answers at once. That needs no search backwards.
+            own = set(covers.steps(others[0])) if len(others) == 1 else set()
+            for label, target in runs.steps(place):
+                goals = simulators.get(target, ())
+                if goals and ((label, goals[0]) in own or answering(label, target).issuperset(others)):
+                    continue
+                is_needless = not others or target not in runs.reachable or runs.is_dead(target)
+                require(is_needless, "a simulator cannot answer a move")
 
 
-def read_places(value: Any) -> frozenset[int]:
+def read_places(value: Any) -> Sequence[int]:
     """A list of places, or a hexadecimal number with a bit for each."""
-    if type(value) is str:
-        return frozenset(place for place, bit in enumerate(f"{int(value, 16):b}"[::-1]) if bit == "1")
-    return frozenset(value)
+    if type(value) is list:
+        return value
+    return array("i", map(re.Match.start, re.finditer("1", f"{int(value, 16):b}"[::-1])))
 
 
 # ---------------------------------------------------------------- valid sets and lower bounds
@@ -893,8 +981,7 @@ def check_arithmetic(
 def obligations_of(plant: Plant, notion: str, k: int | None) -> dict[str, Obligation]:
     weak = notion in ("cso", "iso", "k-so", "inf-so")
     require(weak or "non_secret" not in plant.model, "neutral states have no meaning for this notion")
-    has_history = plant.model.get("secret_language") or plant.model.get("secret_pairs")
-    require(not (has_history and plant.question.get("keep_secrets")), "only secret states can be kept")
+    require(not (plant.has_history and plant.question.get("keep_secrets")), "only secret states can be kept")
     asked = [subject for subject in COMPARISONS if plant.question.get(subject)]
     require("no_new_observations" not in asked or not plant.hiders, "hiding changes what is observed")
     return {subject: Obligation(plant, subject, notion, k) for subject in ["opacity", *asked]}

@@ -1,14 +1,17 @@
 """Proves opacity: the nodes that an exhausted search expanded are an inductive invariant."""
 
-from typing import Any
+from array import array
+from collections.abc import Sequence
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sbo_sat.automaton import Automaton, Transition
+from sbo_sat.automaton import Automaton
 from sbo_sat.certificates import checker
 from sbo_sat.errors import CheckError
 from sbo_sat.notions import NOTIONS, Question
+from sbo_sat.numbering import Columns
 from sbo_sat.search.plant import Plant
 from sbo_sat.search.race import settle
 from sbo_sat.support.budget import Budget
@@ -18,48 +21,62 @@ _PHASES = {
     2: [checker.BEFORE, checker.AFTER],
     3: [checker.BEFORE, checker.DRIFTED, checker.AFTER],
 }
-_BYTES_A_PLACE = 60  # in the checker, for each member of an estimate or of a set of simulators
+_NO_PLACE = -1
+_BYTES_A_PLACE = 40  # in the checker, for each member of an estimate or of a set of simulators
 
 
 def prove_opaque(obligation: checker.Obligation, facts: checker.Facts, budget: Budget) -> dict[str, Any]:
     """The search runs on the checker's own graph, so that the two number their places alike."""
-    model, notion = budget.run_within(lambda: _as_model(obligation, facts)), NOTIONS[obligation.notion]
-    leak, search = settle(Plant(model), Question(notion, obligation.k), budget)
+    model = budget.run_within(lambda: _as_model(obligation, facts))
+    question = Question(NOTIONS[obligation.notion], obligation.k)
+    return _proof(Plant(model), np.ones(len(model.states), np.bool_), question, budget)
+
+
+def prove_plain_opaque(model: Automaton, question: Question, budget: Budget) -> dict[str, Any]:
+    """With no change and no secret history, the checker's graph is just the reachable part of the model."""
+    plant, is_node = Plant(model), np.zeros(len(model.states), np.bool_)
+    is_node[plant.numbered(budget.run_within(lambda: model.reachable))] = True
+    return _proof(plant, is_node, question, budget)
+
+
+def _proof(plant: Plant, is_node: NDArray[np.bool_], question: Question, budget: Budget) -> dict[str, Any]:
+    """`is_node` tells which of the plant's states the checker numbers."""
+    leak, search = settle(plant, question, budget)
     if leak:
         raise CheckError("a plant was said to be opaque, but it leaks")
-    invariant, size = search.invariant(), len(model.states)
+    invariant, rank = search.invariant(), np.cumsum(is_node) - 1
     leak_place, cover_place = (
-        np.concatenate([3 * np.arange(size) + phase for phase in _PHASES[len(side.layers)]])
-        for side in (notion.leak, notion.cover)
+        np.concatenate(
+            [np.where(is_node, 3 * rank + phase, _NO_PLACE) for phase in _PHASES[len(side.layers)]]
+        ).tolist()
+        for side in (question.notion.leak, question.notion.cover)
     )
     members = sum(map(len, invariant.estimates)) + sum(map(len, invariant.simulators.values()))
     budget.check_memory(members * _BYTES_A_PLACE)
     return {
         "backward": search.is_backward,
-        "estimates": [_written(cover_place[places]) for places in invariant.estimates],
-        "invariant": [
-            [int(leak_place[place]), estimate, delay] for place, estimate, delay in invariant.nodes
-        ],
+        "estimates": [_written(places, cover_place) for places in invariant.estimates],
+        "invariant": [[leak_place[place], estimate, delay] for place, estimate, delay in invariant.nodes],
         "simulation": [
-            [int(leak_place[place]), _written(cover_place[places])]
+            [leak_place[place], _written(places, cover_place)]
             for place, places in invariant.simulators.items()
+            if leak_place[place] != _NO_PLACE
         ],
     }
 
 
 def _as_model(obligation: checker.Obligation, facts: checker.Facts) -> Automaton:
-    graph, (runs, _) = obligation.ranked, obligation.sides(obligation.ranked, facts)
+    graph = obligation.graph(ranked=True)
+    runs, _ = obligation.sides(graph, facts)
     names = [f"{number:012}" for number in range(len(graph.nodes))]  # so that they sort as they count
-    transitions = [
-        Transition(
-            names[node],
-            "silent" if (label := runs.label(t[1])) is None else f"seen {min(label)}",
-            names[target],
-        )
-        for node in range(len(names))
-        for t, target in graph.edges(node).items()
-        if runs.variant.present(runs.switch(3 * node, t))
-    ]
+    event_number = {event: number for number, event in enumerate(graph.plant.events)}
+    labels = ["silent" if (label := runs.label(e)) is None else f"seen {min(label)}" for e in event_number]
+    sources, events, targets = array("i"), array("i"), array("i")
+    for node in range(len(names)):
+        for t, target in graph.edges(node, runs.variant):
+            sources.append(node)
+            events.append(event_number[t[1]])
+            targets.append(target)
     secret, public = (
         frozenset(name for name, kind in zip(names, graph.kinds, strict=True) if kind == wanted)
         for wanted in ("secret", "public")
@@ -69,16 +86,17 @@ def _as_model(obligation: checker.Obligation, facts: checker.Facts) -> Automaton
         states=tuple(names),
         events=("silent",),
         unobservable=frozenset(["silent"]),
-        transitions=tuple(transitions),
+        transitions=cast(Any, Columns(names, labels, sources, events, targets)),
         secret=secret,
         non_secret=public,
     )
 
 
-def _written(places: NDArray[np.intp]) -> list[int] | str:
+def _written(found: Sequence[int], place_of: list[int]) -> list[int] | str:
     """As a list, or as bits where that is shorter."""
-    if len(places) * 20 <= (highest := int(places.max(initial=0))) or len(places) < 8:
-        return sorted(places.tolist())
-    bits = np.zeros(highest + 1, np.bool_)
+    places = sorted(map(place_of.__getitem__, found))
+    if len(places) < 8 or len(places) * 20 <= places[-1]:
+        return places
+    bits = np.zeros(places[-1] + 1, np.bool_)
     bits[places] = True
     return np.packbits(bits, bitorder="little")[::-1].tobytes().hex()

@@ -6,12 +6,13 @@ from typing import Any
 
 from sbo_sat.certificates import checker
 from sbo_sat.certificates.clauses import as_checked, witnessed_clauses
-from sbo_sat.certificates.invariants import prove_opaque
+from sbo_sat.certificates.invariants import prove_opaque, prove_plain_opaque
 from sbo_sat.errors import CheckError, LimitError
 from sbo_sat.exact.kinds import KINDS, Scope
 from sbo_sat.exact.loop import ExactLoop
 from sbo_sat.exact.problem import Problem
 from sbo_sat.exact.task import Task
+from sbo_sat.notions import ask
 from sbo_sat.results import Enforcement, Verdict
 from sbo_sat.support.budget import Budget, why_stopped
 
@@ -25,6 +26,9 @@ def prove_verdict(verdict: Verdict, budget: Budget) -> Certificate:
         return certificate | {
             "proof": {"leak": {"start": leak.start, "run": list(map(list, leak.run)), "marker": leak.marker}}
         }
+    if not verdict.model.has_secret_histories:
+        proof = prove_plain_opaque(verdict.model, ask(verdict.notion, verdict.k), budget)
+        return certificate | {"proof": {"opacity": proof}}
     obligations = budget.run_within(
         lambda: checker.obligations_of(checker.Plant(certificate["model"], {}), verdict.notion, verdict.k)
     )
@@ -124,9 +128,11 @@ def as_text(certificate: Certificate) -> str:
     )
 
 
-def check_own(text: str) -> None:
+def check_own(certificate: Certificate) -> None:
+    """The checker accepts only JSON's own types, so the model, which is large, need not be parsed again."""
+    rest = json.loads(as_text(certificate | {"model": None})) if "question" in certificate else certificate
     try:
-        checker.check(json.loads(text), no_limit=True)
+        checker.check(rest | {"model": certificate["model"]}, no_limit=True)
     except checker.Refused as refusal:
         raise CheckError(f"the checker refuses the answer's certificate: {refusal}") from None
 

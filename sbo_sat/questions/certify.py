@@ -55,7 +55,7 @@ def _finished(
     text, checked = as_text(certificate), False
     try:
         if stopped != INTERRUPTED:
-            budget.run_within(lambda: check_own(text), "checking the certificate")
+            budget.run_within(lambda: check_own(certificate), "checking the certificate")
             checked = True
     except (LimitError, KeyboardInterrupt) as stop:
         stopped = why_stopped(stop) if isinstance(stop, KeyboardInterrupt) else stopped

@@ -1,24 +1,25 @@
 """Reads an exhausted search's tables as a proof that there is no leak."""
 
+from array import array
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sbo_sat.search import kernel, relations
 from sbo_sat.search.kernel import FAR, Guide, Tables
 from sbo_sat.search.sides import TARGET, Graph
 from sbo_sat.support.graphs import reach
 
-Places = NDArray[np.intp]
+Places = Sequence[int]
+_FEW_WORDS = 8  # up to here, plain Python is quicker than NumPy
 
 
 class Invariant(NamedTuple):
     nodes: list[tuple[int, int, int]]  # a place of the leak side, the number of its estimate, and its delay
     estimates: list[Places]
-    simulators: dict[
-        int, Places
-    ]  # for places of the leak side, those of the cover side that match all they do
+    # For places of the leak side, those of the cover side that match all they do.
+    simulators: dict[int, Places]
 
 
 def read_invariant(tables: Tables, guide: Guide, cover: Graph) -> Invariant:
@@ -31,24 +32,34 @@ def read_invariant(tables: Tables, guide: Guide, cover: Graph) -> Invariant:
         nodes[:, kernel.PLACE].tolist(), numbers.tolist(), nodes[:, kernel.DELAY].tolist(), strict=True
     )
 
-    first, targets = cover.first.tolist(), cover.edges[:, TARGET].tolist()
+    estimates = [_members(tables, estimate) for estimate in used.tolist()]
+    return Invariant(list(rows), estimates, _simulators(guide, cover))
+
+
+def _simulators(guide: Guide, cover: Graph) -> dict[int, Places]:
+    first, targets = cover.first.data, np.ascontiguousarray(cover.edges[:, TARGET]).data
     reached = np.zeros(len(cover.accepts), np.bool_)
     reached[reach([len(first) - 2], lambda place: targets[first[place] : first[place + 1]])[1:]] = True
-    simulators = {}
-    for place in np.flatnonzero(guide.to_accept[:-1] < FAR).tolist():
-        places = (
-            relations.members_of(guide.simulators[place])
-            if len(guide.simulators) > 1
-            else np.zeros(0, np.intp)
-        )
-        if guide.to_secret[place] == FAR:  # a run with no secret ahead covers itself
-            places = np.union1d(places, guide.mirror[place])
+    live = np.flatnonzero(guide.to_accept[:-1] < FAR)
+    # A run with no secret ahead covers itself.
+    own = live[(guide.to_secret[live] == FAR) & reached[guide.mirror[live]]]
+    simulators: dict[int, Places] = dict(zip(own.tolist(), zip(guide.mirror[own].tolist()), strict=True))
+    for place in live.tolist() if len(guide.simulators) > 1 else ():
+        places = relations.members_of(guide.simulators[place])
         if len(places := places[reached[places]]):
-            simulators[place] = places
-    return Invariant(list(rows), [_members(tables, estimate) for estimate in used.tolist()], simulators)
+            simulators[place] = array("i", {*places.tolist(), *simulators.get(place, ())})
+    return simulators
 
 
 def _members(tables: Tables, estimate: int) -> Places:
     words = tables.words[tables.estimates[estimate, kernel.BEGIN] : tables.estimates[estimate, kernel.END]]
-    rows, bits = np.nonzero(words[:, None] >> np.arange(32) & 1)
-    return np.asarray((words[rows] >> 32) * 32 + bits, np.intp)
+    if len(words) > _FEW_WORDS:
+        rows, bits = np.nonzero(words[:, None] >> np.arange(32) & 1)
+        return array("i", ((words[rows] >> 32) * 32 + bits).astype(np.intc).tobytes())
+    members = array("i")
+    for word in words.tolist():
+        base, left = (word >> 32) * 32 - 1, word & 0xFFFFFFFF
+        while left:
+            members.append(base + (left & -left).bit_length())
+            left &= left - 1
+    return members
