@@ -39,6 +39,7 @@ nav:
   - Guides:
       - question.md
       - mechanisms.md
+      - protocols.md
       - certificates.md
       - experiments.md
       - figures.md

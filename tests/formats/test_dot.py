@@ -2,11 +2,12 @@
 
 import random
 import re
+import shutil
 import warnings
 
 import pygraphviz
 import pytest
-from running import sbo
+from running import rows, sbo
 from samples import EXAMPLES, SHARED, needs_shared, shared_json
 
 import sbo_sat
@@ -179,6 +180,18 @@ def test_a_picture_of_ours_is_refused(tmp_path):
     assert sbo("draw", EXAMPLES / "fig1.json", "-o", tmp_path / "picture.dot").exit_code == 0
     with pytest.raises(InputError, match="picture"):
         sbo_sat.load(tmp_path / "picture.dot")
+
+
+@pytest.mark.parametrize(("form", "plant"), [("", "login.json"), ('format = "dot"', "login.dot")])
+def test_a_study_takes_dot_files_only_if_it_says_so(tmp_path, form, plant):
+    (tmp_path / "plants").mkdir()
+    (tmp_path / "plants/notes.txt").write_text("Learned on Monday, with the default settings.")
+    shutil.copy(EXAMPLES / "login.dot", tmp_path / "plants")
+    sbo_sat.save(sbo_sat.load(EXAMPLES / "login.dot"), tmp_path / "plants/login.json")
+    models = f'[models]\nfolder = "plants"\nsecret = ["admin"]\nwatch = "outputs"\n{form}'
+    (tmp_path / "study.toml").write_text(f'notions = ["cso"]\nmethods = ["maxsat"]\n{models}')
+    assert sbo("experiment", tmp_path / "study.toml", "-o", tmp_path / "out", "--workers", 1).exit_code == 0
+    assert [plant in row.values() for row in rows(tmp_path / "out")] == [True]
 
 
 def test_a_mutated_file_is_a_model_or_a_clear_error(read):
