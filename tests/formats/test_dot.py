@@ -147,7 +147,7 @@ def test_what_may_mislead_is_a_warning(read, body, warning):
         ("a [label=<<b>a</b>>]", "HTML"),
         ('a -> b [label="x:0.5"]; a -> a [label=y]', "probabilities"),
         ('a -> b [label="x/y:1.0"]; b -> a [label="x/y:1"]', "probabilities"),
-        ("a -> b [label=0.25]; a -> a [label=0.75]", "probabilities"),
+        ("a -> b [label=0.25]; a -> a [label=0.75]; b -> a [label=1]", "probabilities"),
         ('a -> b [label=") / pop(x)"]', "stack"),
         ('a [timers="t=2"]', "timers"),
         ("a -> b", "from 'a' to 'b' has no label"),

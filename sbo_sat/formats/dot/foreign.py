@@ -9,7 +9,7 @@ from sbo_sat.formats.draft import at_line
 
 _FRACTION = r"(?:0?\.[0-9]+|[0-9](?:\.[0-9]+)?[eE]-[0-9]+)"
 _SURELY_CHANCE = re.compile(rf".*(?::\s*{_FRACTION}|\s\[{_FRACTION}\])")
-_MAYBE_CHANCE = re.compile(rf".*:\s*1|(?:.*:\s*)?(?:{_FRACTION}|1\.0*)")  # only if every label looks so
+_MAYBE_CHANCE = re.compile(rf"(?:.*:\s*)?(?:{_FRACTION}|1(?:\.0*)?)")  # only if every label looks so
 _STACK = re.compile(r".* / (?:pop\(.*\)|\('.*', .*\))|.*, .* \| .*")  # as AALpy and automata-lib write it
 _OUR_LAYOUT = {"rankdir": "LR", "nodesep": "0.25", "ranksep": "0.35"}
 
@@ -24,7 +24,7 @@ def refuse_foreign(graph: Graph, states: Mapping[str, Node], edges: list[Edge]) 
         if "timers" in item.attributes:
             raise at_line(item.line, "timers are not supported")
     labels = [edge.attributes.get("label", "").strip() for edge in edges]
-    all_chances = all(map(_MAYBE_CHANCE.fullmatch, labels))
+    all_chances = all(map(_MAYBE_CHANCE.fullmatch, labels)) and set(labels) != {"1"}
     for edge, label in zip(edges, labels, strict=True):
         if all_chances or _SURELY_CHANCE.fullmatch(label):
             raise at_line(edge.line, f"probabilities are not supported: {label!r:.60}")
