@@ -22,9 +22,11 @@ def find_blockers(
     places = len(cover.accepts)
     seen = {places - 1}
     flood = [places - 1]
-    waiting = [(0, 0)]  # a reason and the point behind it; row 0 only sets the type
+    # A reason, the point behind it, and the row before with that reason. Row 0 only sets the type.
+    waiting = [(0, 0, 0)]
+    latest = [0]  # by reason, its last row
     tried = {-1}  # the reasons that were given back
-    taken_again = {-1}
+    taken_again = {-2}  # it only sets the type
     count = done = row = removals = 0
     trial, flood_size, waiting_size = -1, 0, 0
     while True:
@@ -41,9 +43,13 @@ def find_blockers(
                 if label == SILENT or (read < len(word) and label == word[read]):
                     point = (read + (label != SILENT)) * places + cover.edges[edge, TARGET]
                     reason = reasons[cover.edges[edge, VIA]] + 0
-                    if reason != PRESENT and (reason not in tried or reason in taken_again):
-                        waiting.append((reason, point))
-                    elif point not in seen:
+                    if reason != PRESENT and reason not in tried:
+                        if point not in seen:
+                            if reason >= len(latest):
+                                latest.extend([0] * (reason + 1))
+                            waiting.append((reason, point, latest[reason]))
+                            latest[reason] = len(waiting) - 1
+                    elif reason not in taken_again and point not in seen:
                         seen.add(point)
                         flood.append(point)
         if finished:
@@ -59,7 +65,8 @@ def find_blockers(
             if removals >= flood_size:
                 seen, removals = set(flood), 0
             while len(waiting) > waiting_size:
-                waiting.pop()
+                reason, _, earlier = waiting.pop()
+                latest[reason] = earlier
             done = flood_size
         row += 1
         while row < len(waiting) and waiting[row][0] in tried:
@@ -68,8 +75,9 @@ def find_blockers(
             return count
         trial, flood_size, waiting_size = waiting[row][0], len(flood), len(waiting)
         tried.add(trial)
-        for later in range(row, waiting_size):
-            reason, point = waiting[later]
-            if reason == trial and point not in seen:
+        same = latest[trial]
+        while same:
+            _, point, same = waiting[same]
+            if point not in seen:
                 seen.add(point)
                 flood.append(point)
