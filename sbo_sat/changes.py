@@ -52,14 +52,19 @@ def cut(model: Automaton, transition: Transition) -> Change:
     return Change(f"disable {transition}", model.cost(transition), (transition,))
 
 
+def added(transition: Transition) -> Change:
+    """The change that adds one transition."""
+    return Change(f"add {transition}", add=(transition,))
+
+
 def changed(model: Automaton, changes: Iterable[Change]) -> Automaton:
     """The plant after the changes. Where one adds a transition and another disables it, it is absent."""
     changes = list(changes)
-    added = [transition for change in changes for transition in change.add]
+    new = [transition for change in changes for transition in change.add]
     hidden = {event for change in changes for event in change.hide}
-    if added or hidden:
+    if new or hidden:
         model = replace(
-            model, transitions=(*model.transitions, *added), unobservable=model.unobservable | hidden
+            model, transitions=(*model.transitions, *new), unobservable=model.unobservable | hidden
         )
     return model.without(removed(model, changes))
 

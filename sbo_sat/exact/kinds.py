@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from sbo_sat.automaton import Automaton, Transition
-from sbo_sat.changes import Change, cut, local_place
+from sbo_sat.changes import Change, added, cut, local_place
 from sbo_sat.components import Parts
 from sbo_sat.compositions.supervision import Supervision
 from sbo_sat.errors import InputError
@@ -64,12 +64,11 @@ def _hiding(scope: Scope) -> Iterator[Change]:
 
 def _adding(scope: Scope) -> Iterator[Change]:
     model = scope.model
-    events = sorted(set(model.events) - model.uncontrollable if scope.addable is None else scope.addable)
-    present = {t for t in model.transitions if t.event in events}
-    if (count := len(model.states) ** 2 * len(events) - len(present)) > MOST_ADDABLE:
+    events, present = addable_events(model, scope.addable), set(model.transitions)
+    if (count := count_addable(model, scope.addable)) > MOST_ADDABLE:
         raise InputError(
-            f"{count:,} transitions could be added, and the limit is {MOST_ADDABLE:,}; "
-            "narrow the events with --addable, or list the candidates in --changes"
+            f"this job must list the {count:,} transitions that could be added, and the limit is "
+            f"{MOST_ADDABLE:,}; narrow the events with --addable, or list the candidates in --changes"
         )
     every = (
         Transition(source, event, target)
@@ -77,7 +76,7 @@ def _adding(scope: Scope) -> Iterator[Change]:
         for event in events
         for target in model.states
     )
-    return (Change(f"add {t}", add=(t,)) for t in every if t not in present)
+    return (added(t) for t in every if t not in present)
 
 
 KINDS: dict[str, Callable[[Scope], Iterator[Change]]] = {
@@ -90,6 +89,16 @@ KINDS: dict[str, Callable[[Scope], Iterator[Change]]] = {
     "adding": _adding,
 }
 CUTTING_KINDS = frozenset(("transitions", "choices", "events", "local", "supervisor"))  # they only disable
+
+
+def addable_events(model: Automaton, addable: frozenset[str] | None) -> list[str]:
+    return sorted(set(model.events) - model.uncontrollable if addable is None else addable)
+
+
+def count_addable(model: Automaton, addable: frozenset[str] | None) -> int:
+    """How many transitions `adding` could add."""
+    events = set(addable_events(model, addable))
+    return len(model.states) ** 2 * len(events) - sum(t.event in events for t in model.transitions)
 
 
 def _controllable(model: Automaton) -> Iterator[Transition]:

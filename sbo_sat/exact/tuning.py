@@ -71,6 +71,13 @@ BACKBONE_SECRET_DETOUR = 20  # steps that a way in the tree may be longer to avo
 BACKBONE_CUT_DETOUR = 10**6  # and to avoid a cut
 WORK_A_TREE = 100  # for each transition
 
+# Adding without a list of candidates.
+WORDS_A_CHECK = 4  # leaks that one check of a set gives, at most
+ADDING_ROUND_EFFORT = 0.5  # of one call
+ANNEALING_WORK = 1_000  # before the solver starts, for each state and each addition of the first set
+ANNEALING_SHARE = 0.2  # of the solver's effort, that annealing gets beside it
+EFFORT_A_CANDIDATE = 2e-4  # spent with no set, before the candidates are listed after all
+
 # Among sets of least cost.
 TIE_SHARE = 0.3  # of the work that proved the cost, for finding a set of that cost which keeps more
 TIE_WORK_A_TRANSITION = 150  # on top of that: setting the problem up cost more

@@ -87,7 +87,12 @@ def run_task(
         result = replace(result, conflict=conflict, stopped=stopped)
     if not proof_seconds:
         return result
-    return certified_answer(task, result, loop, certificate, budget.narrowed(seconds=proof_seconds))
+    proving = budget.narrowed(seconds=proof_seconds)
+    if loop is None and "adding" in task.mechanism.by:
+        from sbo_sat.questions.adding import certified_additions
+
+        return certified_additions(task, result, certificate, proving)
+    return certified_answer(task, result, loop, certificate, proving)
 
 
 def solve(
@@ -95,6 +100,11 @@ def solve(
 ) -> tuple[Enforcement, "ExactLoop | None"]:
     if task.method == "greedy":
         return greedy(task.model, task.question, task.objective, budget), None
+    if "adding" in task.mechanism.by:
+        from sbo_sat.questions.adding import fewest_additions
+
+        if result := fewest_additions(unfinished(task, None), task, budget):
+            return result, None
     return solve_exactly(task, budget, any_solution=any_solution)
 
 
@@ -187,9 +197,9 @@ def warm_up(task: Task, budget: Budget, *, compiled: bool = False) -> None:
 
 
 def wait_for_compilers(budget: Budget) -> bool:
+    from sbo_sat.exact.adding import annealing
     from sbo_sat.search import first_look, pruned
     from sbo_sat.solvers import walk
 
-    return all(
-        one.wait(budget) for one in (pruned.COMPILER, pruned.BLOCKERS, walk.COMPILER, first_look.COMPILER)
-    )
+    compilers = pruned.COMPILER, pruned.BLOCKERS, walk.COMPILER, annealing.COMPILER, first_look.COMPILER
+    return all(one.wait(budget) for one in compilers)

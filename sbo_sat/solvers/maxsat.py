@@ -11,8 +11,8 @@ from pysat.formula import WCNF
 
 from sbo_sat.solvers import Clauses, Outcome
 
-_PROPAGATIONS_A_SECOND = 2_000_000
-_LARGEST_BUDGET = 2**31 - 1  # python-sat takes a C long, which has 32 bits on Windows
+PROPAGATIONS_A_SECOND = 2_000_000
+LARGEST_BUDGET = 2**31 - 1  # python-sat takes a C long, which has 32 bits on Windows
 
 
 class _Unfinished(Exception):
@@ -42,7 +42,7 @@ class MaxSat:
             rc2.add_clause(list(clause))
             self._added += 1
         before = self._propagations()
-        self._last_propagation = before + effort * _PROPAGATIONS_A_SECOND
+        self._last_propagation = before + effort * PROPAGATIONS_A_SECOND
         try:
             model = rc2.compute(expect_interrupt=True)
         except _Unfinished:
@@ -51,7 +51,7 @@ class MaxSat:
         if model is None:
             return Outcome("infeasible")
         true = frozenset(literal for literal in model if literal > 0)
-        return Outcome("optimal", rc2.cost, true, (self._propagations() - before) / _PROPAGATIONS_A_SECOND)
+        return Outcome("optimal", rc2.cost, true, (self._propagations() - before) / PROPAGATIONS_A_SECOND)
 
     def stop(self) -> None:
         self._stopped = True
@@ -68,8 +68,8 @@ class MaxSat:
         # RC2 takes an interrupted call for "unsatisfiable" or carries on, so it is never shown one.
         def solve_or_leave(assumptions: Sequence[int] = (), expect_interrupt: bool = True) -> bool:
             while not self._stopped and (left := self._last_propagation - self._propagations()) > 0:
-                rc2.oracle.prop_budget(math.ceil(min(left, _LARGEST_BUDGET)))
-                rc2.oracle.conf_budget(_LARGEST_BUDGET)  # in place of the one that core minimisation sets
+                rc2.oracle.prop_budget(math.ceil(min(left, LARGEST_BUDGET)))
+                rc2.oracle.conf_budget(LARGEST_BUDGET)  # in place of the one that core minimisation sets
                 satisfiable: bool | None = solve(assumptions=assumptions, expect_interrupt=True)
                 if satisfiable is not None:
                     return satisfiable

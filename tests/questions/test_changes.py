@@ -295,7 +295,7 @@ def test_what_has_no_meaning_is_refused(options, message):
 
 def test_too_many_candidates_or_observer_states_are_refused():
     with pytest.raises(InputError, match="the limit is 100,000"):
-        sbo_sat.enforce(sbo_sat.generate("random", states=200), "cso", by="adding")
+        sbo_sat.enforce(sbo_sat.generate("random", states=200), "cso", by="adding,hiding")
     with pytest.raises(InputError, match="observer outgrew the limit"):
         sbo_sat.enforce(sbo_sat.generate("blowup", depth=30), "cso", by="supervisor")
 
