@@ -16,6 +16,7 @@ from sbo_sat.support.reprs import short_repr
 
 Status = Literal["optimal", "infeasible", "feasible", "unknown", "gave-up"]
 Transitions = tuple[Transition, ...]
+GAME = "game"  # the method of an answer that is a strategy, and no set of changes
 
 
 def triples(transitions: Iterable[Transition]) -> list[list[str]]:
@@ -251,23 +252,40 @@ class Conflict:
         }
 
 
+class Disabling(NamedTuple):
+    """One thing that a supervisor forbids.
+
+    Attributes:
+        event: The event that it disables.
+        state: The supervisor's state in which it does.
+        after: A shortest sequence of observed events after which that stops something.
+    """
+
+    event: str
+    state: str
+    after: tuple[str, ...]
+
+
 @dataclass(frozen=True)
 class Enforcement(Displayed):
     """The answer of `enforce`.
 
     Attributes:
-        model: The plant that the changes apply to. For a supervisor, it is the plant times its observer.
+        model: The plant that the changes apply to. For a supervisor with the objective `cost` or `kept`, it
+            is the plant times its observer.
         notion: The notion that was asked.
         k: Its K, or None.
-        method: `maxsat`, `cpsat` or `greedy`.
-        objective: `cost` or `kept`.
+        method: `maxsat`, `cpsat` or `greedy`; `game` for `permissive` and editing, which list no changes.
+        objective: `cost`, `kept` or `permissive`.
         status: `optimal` and `infeasible` are proven. `feasible` has a valid set that may not be the best.
             `unknown` has no set, because a limit came first. `gave-up` is greedy's failure.
         disabled: Every transition that the changes remove; None if there is no valid set.
         cost: What the changes cost. For `kept`, it is the cost of all the reachable transitions that are
-            lost, plus that of the changes that add or hide.
+            lost, plus that of the changes that add or hide. For an editor, it is the most edits that one
+            observation gets. `permissive` has none.
         lower_bound: No solution costs less than this.
-        kept: How much of the changed plant is reachable.
+        kept: How much of the changed plant is reachable. For `permissive`, how much of the plant the closed
+            loop uses.
         rounds: For greedy, the cuts of each round.
         conflict: Why there is no solution.
         stopped: Why the job ended early, or None.
@@ -275,6 +293,15 @@ class Enforcement(Displayed):
         by: The kinds of change that were offered.
         supervisor: With `by="supervisor"`, the automaton whose product with the plant is the closed loop.
         certified: What became of the certificate, if one was asked for.
+        disablings: All that `supervisor` forbids.
+        supremal: For `permissive`, true if the supervisor is known to allow all that any valid one allows.
+        closed_loop: For `permissive`, the plant under the supervisor. It is what `enforced` gives.
+        any_memory: If no supervisor with the observer as its memory exists, whether another does; None if
+            that is not known.
+        editor: With `by="editing"`, the editor as a JSON document, which `Editor` runs.
+        public: For an editor and `cso`, whether it also fools an intruder who knows it.
+        leak: With `by="editing"`, a leak of the plant as it is.
+        max_edits: The bound that an editor was asked to keep, if any.
     """
 
     model: Automaton = field(repr=False)
@@ -294,14 +321,22 @@ class Enforcement(Displayed):
     by: tuple[str, ...] = ("transitions",)
     supervisor: Automaton | None = field(default=None, repr=False)
     certified: Certified | None = field(default=None, compare=False)
+    disablings: tuple[Disabling, ...] | None = field(default=None, repr=False)
+    supremal: bool | None = None
+    closed_loop: Automaton | None = field(default=None, repr=False)
+    any_memory: bool | None = None
+    editor: dict[str, Any] | None = field(default=None, repr=False, hash=False)
+    public: bool | None = None
+    leak: Leak | None = field(default=None, repr=False)
+    max_edits: int | None = None
 
     __repr__ = short_repr
 
     @cached_property
     def enforced(self) -> Automaton | None:
-        """The changed plant, or None if no valid set was found."""
+        """The changed plant, or None if no valid set was found. An editor leaves none."""
         if self.changes is None:
-            return None if self.disabled is None else self.model.without(self.disabled)
+            return self.closed_loop if self.disabled is None else self.model.without(self.disabled)
         return changed(self.model, self.changes)
 
     @cached_property
@@ -316,6 +351,9 @@ class Enforcement(Displayed):
     @cached_property
     def kept_share(self) -> float | None:
         """The share of the plant's reachable transitions that stay reachable, or None with no valid set."""
+        if self.method == GAME and self.kept:
+            whole = Size.of(self.model).transitions
+            return self.kept.transitions / whole if whole else 1.0
         if (after := self.enforced) is None:
             return None
         before = {t for state in self.model.reachable for t in self.model.outgoing(state)}
@@ -340,6 +378,12 @@ class Enforcement(Displayed):
             "changes": None if self.changes is None else [change.to_dict() for change in self.changes],
             "rules": None if self.rules is None else [rule.to_dict() for rule in self.rules],
         }
+        if self.by == ("supervisor",):
+            rows = [one._asdict() | {"after": list(one.after)} for one in self.disablings or ()]
+            data |= {"disablings": None if self.disablings is None else rows}
+            data |= {"supremal": self.supremal} if self.method == GAME else {"any_memory": self.any_memory}
+        elif self.method == GAME:
+            data |= {"editor": self.editor, "public": self.public, "leak": self.leak and self.leak.to_dict()}
         data |= {"certified": self.certified._asdict()} if self.certified else {}
         return data if self.rounds is None else data | {"rounds": [triples(cut) for cut in self.rounds]}
 

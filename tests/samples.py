@@ -112,3 +112,33 @@ def with_history(data, seed):
 def with_neutrals(data, seed):
     public = sorted(set(data["states"]) - set(data["secret"]))
     return data | {"non_secret": random.Random(seed).sample(public, max(0, len(public) - 1))}
+
+
+def game_model(seed, *, acyclic=False):
+    """Every state is reachable, and secrets have states beside them that could give cover."""
+    rng = random.Random(seed)
+    size, rows = rng.randint(4, 6), set()
+    for target in [*range(1, size), *(rng.randrange(acyclic, size) for _ in range(rng.randint(1, 4)))]:
+        source = rng.randrange(target if acyclic or len(rows) < size - 1 else size)
+        rows.add((str(source), rng.choice("aaabbcuuv"), str(target)))
+    names = [str(number) for number in range(size)]
+    initial = ["0", *rng.sample(names[1:], rng.randint(0, 1))]
+    return {
+        "states": names,
+        "events": list("abcuv"),
+        "initial": initial,
+        "secret": sorted({*rng.sample(names[1:], rng.randint(1, 2)), *initial[1:]}),
+        "unobservable": ["u", "v"],
+        "uncontrollable": [event for event in "abcuv" if rng.random() < 0.4],
+        "transitions": [list(row) for row in sorted(rows)],
+    }
+
+
+def game_question(notion, seed, **shape):
+    """A plant and a K. Some have a secret language, secret pairs or neutral states."""
+    data = game_model(seed, **shape)
+    if seed % 7 == 5:
+        data = with_history(data, seed)
+    elif seed % 7 == 6 and notion in ("cso", "iso", "k-so", "inf-so"):
+        data = with_neutrals(data, seed)
+    return data, seed // 2 % 4 if notion in K_NOTIONS else None

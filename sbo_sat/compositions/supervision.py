@@ -1,15 +1,13 @@
 """A controller that sees only some events. Its memory is its observer of the uncontrolled plant."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from functools import cached_property
 
 from sbo_sat.automaton import Automaton, Transition
-from sbo_sat.changes import Change
 from sbo_sat.compositions.estimates import Follower, follower_of
 from sbo_sat.compositions.unfolding import MOST_STATES, Unfolding
 from sbo_sat.errors import InputError
 from sbo_sat.support.budget import Budget
-from sbo_sat.support.graphs import reach
 
 MOST_OBSERVER_STATES = 20_000
 _MOST_TOLD = 5  # events, of the way to a state of the supervisor
@@ -19,7 +17,7 @@ class Supervision:
     """`unfolding.model` is the plant times the observer: the plant that a supervisor changes."""
 
     def __init__(self, plant: Automaton, unseen: Collection[str], budget: Budget) -> None:
-        self._plant, self._unseen = plant, unseen
+        self.unseen = unseen
         self._moves = _observer(plant, unseen, budget)
         self.unfolding = Unfolding(
             plant,
@@ -48,37 +46,6 @@ class Supervision:
                 way = (*ways[memory], event)
                 ways.setdefault(target, way if len(way) <= _MOST_TOLD else ("...", *way[1 - _MOST_TOLD :]))
         return {memory: " ".join(way) for memory, way in ways.items()}
-
-    def supervisor(self, changes: Iterable[Change]) -> Automaton:
-        """The observer without the events that the changes disable.
-
-        Its product with the plant is the closed loop.
-        """
-        plant, names = self._plant, self.unfolding.memories
-        forbidden = {(t.event, self.memory_at(t.source)) for change in changes for t in change.disable}
-        always = [event for event in plant.events if event in self._unseen or event in plant.uncontrollable]
-
-        def allowed(memory: int) -> dict[str, int]:
-            moves = dict.fromkeys(always, memory) | self._moves[memory]
-            return {
-                event: target for event, target in moves.items() if (event, names[memory]) not in forbidden
-            }
-
-        memories = reach([0], lambda memory: allowed(memory).values())
-        return Automaton(
-            name="supervisor",
-            supervisor=True,
-            initial=frozenset([names[0]]),
-            marked=frozenset(names[memory] for memory in memories),
-            transitions=tuple(
-                Transition(names[memory], event, names[target])
-                for memory in memories
-                for event, target in allowed(memory).items()
-            ),
-            events=plant.events,
-            unobservable=plant.unobservable,
-            uncontrollable=plant.uncontrollable,
-        )
 
 
 def needs_more_sight(plant: Automaton, enforced: Automaton, most_work: int) -> Transition | None:

@@ -23,10 +23,13 @@ class Unfolding(Generic[Memory]):
         plant: Automaton,
         name: str,
         start: Callable[[str], Memory],
-        step: Callable[[Memory, str], Memory],
+        step: Callable[[Memory, str], Memory | None],
         budget: Budget,
     ) -> None:
-        """The memory, called `name`, begins as `start` of the initial state, and then follows the events."""
+        """The memory, called `name`, begins as `start` of the initial state, and then follows the events.
+
+        Where `step` gives None, the event is disabled. A memory that is a string keeps it as its name.
+        """
         self.memories: dict[Memory, str] = {}
         self.pairs: dict[str, tuple[str, Memory]] = {}
         self.copies: dict[Transition, list[Transition]] = {}
@@ -37,8 +40,9 @@ class Unfolding(Generic[Memory]):
             own, memory = self.pairs[state]
             copies = []
             for t in plant.outgoing(own):
-                copies.append(Transition(state, t.event, self._state(t.target, step(memory, t.event))))
-                self.copies.setdefault(t, []).append(copies[-1])
+                if (then := step(memory, t.event)) is not None:
+                    copies.append(Transition(state, t.event, self._state(t.target, then)))
+                    self.copies.setdefault(t, []).append(copies[-1])
             return [copy.target for copy in copies]
 
         initial = [self._state(state, start(state)) for state in sorted(plant.initial)]
@@ -99,7 +103,7 @@ class Unfolding(Generic[Memory]):
 
     def _state(self, state: str, memory: Memory) -> str:
         if memory not in self.memories:
-            self.memories[memory] = f"q{len(self.memories)}"
+            self.memories[memory] = memory if isinstance(memory, str) else f"q{len(self.memories)}"
         name = f"{spelt(state)}|{self.memories[memory]}"
         self.pairs[name] = state, memory
         if len(self.pairs) > MOST_STATES:

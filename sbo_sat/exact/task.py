@@ -18,6 +18,8 @@ from sbo_sat.support.names import one_of
 EXACT_METHODS = ("auto", "maxsat", "cpsat")
 METHODS = (*EXACT_METHODS, "greedy")
 OBJECTIVES = ("cost", "kept")
+PERMISSIVE, EDITING = "permissive", "editing"  # the objective, and the kind, that are solved as games
+ALL_KINDS = (*KINDS, EDITING)
 CLAUSES = ("auto", "composition", "run")
 MENU = "menu"  # stands among the kinds for the user's own changes
 DEFAULT_KINDS = ("transitions",)
@@ -32,6 +34,9 @@ class Mechanism:
     hideable: frozenset[str] | None = None
     addable: frozenset[str] | None = None
     controller_unobservable: frozenset[str] | None = None
+    insertable: frozenset[str] | None = None
+    erasable: frozenset[str] | None = None
+    max_edits: int | None = None
 
 
 class Offer(NamedTuple):
@@ -58,12 +63,14 @@ class Task:
 
     def __post_init__(self) -> None:
         one_of("method", self.method, METHODS)
-        one_of("objective", self.objective, OBJECTIVES)
+        one_of("objective", self.objective, (*OBJECTIVES, PERMISSIVE))
         one_of("search", self.search, SEARCHES)
         if one_of("kind of clause", self.clauses, CLAUSES) == "composition" and self.search == "pruned":
             raise InputError("composition clauses need the explicit composition, not the pruned search")
         check_fit(self.question, self.model.non_secret is not None)
         by = self.mechanism.by
+        if self.is_game:
+            self._check_game()
         if self.method == "greedy" and self.requirements:
             raise InputError(
                 f"greedy cannot honour the requirement {self.requirements[0].kind}; use an exact method"
@@ -78,7 +85,55 @@ class Task:
         if hides and Requirement("no-new-observations") in self.requirements:
             raise InputError("--no-new-observations cannot go with hiding, which changes what is observed")
 
+    @property
+    def is_game(self) -> bool:
+        return self.objective == PERMISSIVE or EDITING in self.mechanism.by
+
+    @property
+    def editing_rights(self) -> tuple[frozenset[str], frozenset[str]]:
+        """The labels that an editor may make up, and those that it may erase."""
+        insertable, erasable = self.mechanism.insertable, self.mechanism.erasable
+        return frozenset(
+            observations(self.model) if insertable is None else insertable
+        ), erasable or frozenset()
+
+    @property
+    def _game_flag(self) -> str:
+        return f"--by {EDITING}" if EDITING in self.mechanism.by else f"--objective {PERMISSIVE}"
+
+    def _check_game(self) -> None:
+        model, mechanism, flag = self.model, self.mechanism, self._game_flag
+        edits = EDITING in mechanism.by
+        if edits and len(mechanism.by) > 1:
+            raise InputError("editing cannot be mixed with other changes; `compare` shows them side by side")
+        if edits and self.objective != "cost":
+            raise InputError(f"{flag} keeps the whole plant, so it takes no --objective {self.objective}")
+        if not edits and mechanism.by != ("supervisor",):
+            raise InputError(f"{flag} needs --by supervisor, and no other kind of change")
+        if self.method != "auto":
+            raise InputError(f"{flag} is solved as a game, so it takes no --method {self.method}")
+        if self.clauses != "auto":
+            raise InputError(f"{flag} is solved as a game, so it takes no --clauses")
+        for kind, _ in self.requirements:
+            if edits:
+                raise InputError(f"{flag} leaves the plant alone, so it takes no --{kind}")
+            if kind != "no-deadlock":
+                raise InputError(f"{flag} takes no --{kind}, only --no-deadlock; --objective kept takes both")
+        if mechanism.controller_unobservable not in (None, model.unobservable):
+            raise InputError(
+                f"{flag} takes no --controller-unobservable: its supervisor sees what the intruder sees"
+            )
+        events_by_label: dict[str, str] = {}
+        for event in () if edits else model.events:
+            if (label := model.label(event)) and events_by_label.setdefault(label, event) != event:
+                raise InputError(
+                    f"{flag} takes no labels that merge events, and {events_by_label[label]} and {event} "
+                    f"both have the label {label}; --objective kept takes them"
+                )
+
     def offer(self, budget: Budget) -> Offer:
+        if self.is_game:
+            raise InputError(f"{self._game_flag} has no list of changes; it is for `enforce` and `compare`")
         model, mechanism, wanted, supervision = self.model, self.mechanism, self.wanted, None
         if "supervisor" in mechanism.by:
             unseen = mechanism.controller_unobservable
@@ -95,3 +150,8 @@ class Task:
                 distinct.setdefault(change[1:], change)
             changes = list(distinct.values())
         return Offer(model, [*changes, *mechanism.menu], wanted, supervision)
+
+
+def observations(model: Automaton) -> list[str]:
+    """All that the intruder can be shown: the labels of the observable events."""
+    return sorted({label for event in model.events if (label := model.label(event))})

@@ -10,11 +10,13 @@ from sbo_sat.automaton import Automaton
 from sbo_sat.changes import removed
 from sbo_sat.errors import LimitError
 from sbo_sat.exact import tuning
-from sbo_sat.exact.task import DEFAULT_KINDS, Task
+from sbo_sat.exact.task import DEFAULT_KINDS, PERMISSIVE, Task
+from sbo_sat.games.closed_loop import decisions_in, reduced_supervisor
 from sbo_sat.questions.certify import SOLVING_SHARE, certified_answer
+from sbo_sat.questions.games import exists_with_any_memory, play
 from sbo_sat.questions.greedy import greedy
 from sbo_sat.questions.options import Options, read_options
-from sbo_sat.results import Enforcement, delivered
+from sbo_sat.results import GAME, Enforcement, delivered
 from sbo_sat.support.budget import INTERRUPTED, Budget, why_stopped
 from sbo_sat.support.files import PathLike, check_writable
 from sbo_sat.support.keywords import with_keywords
@@ -42,7 +44,8 @@ def enforce(
         k: The number of observations to look back. The notions that start with `k-` need it; the others
             take none.
         method: `auto`, `maxsat` or `cpsat`, which are exact, or the paper's `greedy`.
-        objective: `cost` for the cheapest changes, or `kept` to lose the fewest reachable transitions.
+        objective: `cost` for the cheapest changes, or `kept` to lose the fewest reachable transitions. With
+            `by="supervisor"`, `permissive` gives a supervisor that no other outdoes, whatever its memory.
         certificate: A file to write a proof of the answer to, for `check`.
         **options: `by`, the requirements and the limits; `help()` lists them all.
 
@@ -85,6 +88,8 @@ def run_task(
         on_infeasible(result)
         conflict, stopped = explain(loop.problem, loop.refiner.lessons.values(), solving)
         result = replace(result, conflict=conflict, stopped=stopped)
+        if loop.problem.offer.supervision and not stopped:
+            result = _with_other_memories(task, result, solving)
     if not proof_seconds:
         return result
     proving = budget.narrowed(seconds=proof_seconds)
@@ -98,6 +103,8 @@ def run_task(
 def solve(
     task: Task, budget: Budget, *, any_solution: bool = False
 ) -> tuple[Enforcement, "ExactLoop | None"]:
+    if task.is_game:
+        return play(task, unfinished(task, None), budget), None
     if task.method == "greedy":
         return greedy(task.model, task.question, task.objective, budget), None
     if "adding" in task.mechanism.by:
@@ -135,20 +142,41 @@ def solve_exactly(
         return result, loop
     chosen = min(known, key=problem.cost)
     cost, changes, supervision = problem.cost(chosen), problem.named(chosen), problem.offer.supervision
-    return replace(
+    result = replace(
         result,
         status="optimal" if cost == result.lower_bound else "feasible",
         changes=changes,
         disabled=removed(problem.model, changes),
         cost=cost,
         kept=problem.size(chosen),
-        supervisor=supervision.supervisor(changes) if supervision else None,
-    ), loop
+    )
+    if supervision:
+        decisions = decisions_in(supervision.unfolding, result.disabled or (), supervision.unseen)
+        try:
+            supervisor, disablings = reduced_supervisor(task.model, decisions, budget)
+        except KeyboardInterrupt:  # with no time, nothing is merged
+            supervisor, disablings = reduced_supervisor(task.model, decisions, Budget(0))
+            result = replace(result, stopped=INTERRUPTED)
+        result = replace(result, supervisor=supervisor, disablings=disablings)
+    return result, loop
+
+
+def _with_other_memories(task: Task, result: Enforcement, budget: Budget) -> Enforcement:
+    try:
+        return replace(result, any_memory=exists_with_any_memory(task, budget))
+    except KeyboardInterrupt:
+        return replace(result, stopped=INTERRUPTED)
 
 
 def unfinished(task: Task, stopped: str | None) -> Enforcement:
-    asked = task.model, task.question.notion.name, task.question.k, task.method, task.objective
-    return Enforcement(*asked, "unknown", lower_bound=0, stopped=stopped, by=task.mechanism.by)
+    method = GAME if task.is_game else task.method
+    asked = task.model, task.question.notion.name, task.question.k, method, task.objective
+    bound, by, max_edits = (
+        None if task.objective == PERMISSIVE else 0,
+        task.mechanism.by,
+        task.mechanism.max_edits,
+    )
+    return Enforcement(*asked, "unknown", lower_bound=bound, stopped=stopped, by=by, max_edits=max_edits)
 
 
 def _asked(loop: "ExactLoop") -> Enforcement:
@@ -190,7 +218,7 @@ def warm_up(task: Task, budget: Budget, *, compiled: bool = False) -> None:
     large = len(task.model.transitions) > tuning.LARGE_PLANT
     uses_cpsat = task.method == "cpsat" or (task.method == "auto" and large)
     back_ends = ["solvers.cpsat", "solvers.relaxation"] if uses_cpsat else ["solvers.maxsat"]
-    for module in ["exact.ties", *([] if task.method == "greedy" else back_ends)]:
+    for module in ["exact.ties", *([] if task.method == "greedy" or task.is_game else back_ends)]:
         import_module(f"sbo_sat.{module}")
     if compiled and large:
         wait_for_compilers(budget)

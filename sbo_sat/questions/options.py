@@ -6,19 +6,29 @@ from typing import Annotated, Any, cast
 from sbo_sat.automaton import Automaton
 from sbo_sat.changes import Change
 from sbo_sat.errors import InputError
-from sbo_sat.exact.kinds import KINDS
-from sbo_sat.exact.task import DEFAULT_KINDS, EXACT_METHODS, MENU, Mechanism, Task
+from sbo_sat.exact.task import (
+    ALL_KINDS,
+    DEFAULT_KINDS,
+    EDITING,
+    EXACT_METHODS,
+    MENU,
+    Mechanism,
+    Task,
+    observations,
+)
 from sbo_sat.formats.menu import read_menu
 from sbo_sat.notions import ask
 from sbo_sat.results import Requirement
 from sbo_sat.support.budget import Budget, Limits
 from sbo_sat.support.files import PathLike
 from sbo_sat.support.keywords import Keyword
-from sbo_sat.support.names import as_names, one_of
+from sbo_sat.support.names import as_names, is_whole, one_of
+from sbo_sat.support.patterns import select
 from sbo_sat.vocabulary import Vocabulary
 
 Names = Iterable[str] | None
 NARROWING = {"hideable": "hiding", "addable": "adding", "controller_unobservable": "supervisor"}
+NARROWING |= dict.fromkeys(("insertable", "erasable", "max_edits"), EDITING)
 
 
 class Options(Limits, total=False):
@@ -28,7 +38,7 @@ class Options(Limits, total=False):
         str | Iterable[str] | None,
         Keyword(
             "The kind of change, or several: `transitions` (the default), `choices`, `events`, `local`, "
-            "`supervisor`, `hiding` or `adding`."
+            "`supervisor`, `hiding`, `adding` or `editing`."
         ),
     ]
     changes: Annotated[
@@ -39,6 +49,11 @@ class Options(Limits, total=False):
     addable: Annotated[Names, Keyword("The events that `adding` may use; the controllable ones by default.")]
     controller_unobservable: Annotated[
         Names, Keyword("The events that a supervisor misses; by default, those that the intruder misses.")
+    ]
+    insertable: Annotated[Names, Keyword("The observations that an editor may make up; all by default.")]
+    erasable: Annotated[Names, Keyword("The observations that an editor may erase; none by default.")]
+    max_edits: Annotated[
+        int | None, Keyword("Any editor will do that makes at most this many edits for one observation.")
     ]
     keep: Annotated[Iterable[str], Keyword("States that must stay reachable.", ())]
     keep_secrets: Annotated[bool, Keyword("Every reachable secret state must stay reachable.", False)]
@@ -110,19 +125,29 @@ def read_mechanism(model: Automaton, options: Options) -> Mechanism:
         for text in as_names([by] if isinstance(by, str) else by, "by")
         for name in text.split(",")
     ]
-    kinds = tuple(dict.fromkeys(one_of("kind of change", name, KINDS) for name in names))
+    kinds = tuple(dict.fromkeys(one_of("kind of change", name, ALL_KINDS) for name in names))
     if not kinds and changes is None:
-        raise InputError(f"by: name at least one kind of change: {', '.join(KINDS)}")
-    lists: dict[str, frozenset[str]] = {}
+        raise InputError(f"by: name at least one kind of change: {', '.join(ALL_KINDS)}")
+    lists: dict[str, Any] = {}
     for key, kind in NARROWING.items():
         if options.get(key) is not None:
             if kind not in kinds:
                 raise InputError(f"--{key.replace('_', '-')} needs --by {kind}")
-            lists[key] = _vocabulary(model).events(f"{key.replace('_', '-')} event", options.get(key))
+            lists[key] = _narrowing(model, key, options.get(key))
     if changes is None:
         return Mechanism(kinds, (), **lists)
     addable = lists.get("addable", set(model.events) - model.uncontrollable) if "adding" in kinds else ()
     return Mechanism((*kinds, MENU), read_menu(changes, model, addable), **lists)
+
+
+def _narrowing(model: Automaton, key: str, value: object) -> frozenset[str] | int:
+    if key == "max_edits":
+        if not is_whole(value) or value < 0:
+            raise InputError(f"--max-edits must be a whole number of 0 or more, not {value!r:.20}")
+        return int(value)
+    if NARROWING[key] == EDITING:
+        return select(f"{key} observation", value, observations(model))
+    return _vocabulary(model).events(f"{key.replace('_', '-')} event", value)
 
 
 def _wanted(model: Automaton, options: Options) -> dict[Requirement, frozenset[str]]:

@@ -6,16 +6,19 @@ from sbo_sat.compositions.supervision import needs_more_sight
 from sbo_sat.exact.kinds import CUTTING_KINDS
 from sbo_sat.exact.task import DEFAULT_KINDS
 from sbo_sat.render.words.blocks import Line
-from sbo_sat.results import Enforcement, Size
+from sbo_sat.results import GAME, Enforcement, Size
 
 _MOST_WORK = 100_000  # members of estimates; the answer must not wait for a note
 
 
 def advice(result: Enforcement) -> Iterator[Line]:
-    if result.method == "greedy" or "hiding" in result.by:
+    if result.method in ("greedy", GAME) or "hiding" in result.by:
         return
     only_cuts = set(result.by) <= CUTTING_KINDS
-    if result.status == "infeasible" and only_cuts:
+    if result.any_memory:
+        yield Line("A supervisor with more memory exists: try --objective permissive.", "good")
+    elif result.status == "infeasible" and only_cuts:
+        yield from [Line("No supervisor with any other memory exists either.")] * (result.any_memory is False)
         yield Line("No cuts work. Hiding events may: try --by hiding.")
     if not result.disabled or not result.kept or not (enforced := result.enforced):
         return

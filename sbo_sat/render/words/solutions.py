@@ -10,8 +10,9 @@ from sbo_sat.notions import label
 from sbo_sat.render.words.advice import advice
 from sbo_sat.render.words.blocks import Block, Line, Paragraph, Tone
 from sbo_sat.render.words.conflicts import tell_conflict
+from sbo_sat.render.words.games import editor_actions, supervisor_actions, tell_game, tell_supervisor
 from sbo_sat.render.words.phrases import GAVE_UP, joined, percent
-from sbo_sat.results import Enforcement, Repair, Size
+from sbo_sat.results import GAME, Enforcement, Repair, Size
 from sbo_sat.support.names import counted, listed
 
 _MOST_LISTED = 20
@@ -23,13 +24,20 @@ ABOUT_SUPERVISORS = (
 
 def tell_enforcement(result: Enforcement, everything: bool = False) -> Iterator[Block]:
     tone: Tone = (
-        "good" if result.disabled is not None else "bad" if result.status == "infeasible" else "warning"
+        "good"
+        if result.status in ("optimal", "feasible")
+        else "bad"
+        if result.status == "infeasible"
+        else "warning"
     )
     yield Line(f"{label(result.notion, result.k)}, {result.method}: {result.status}", tone)
     for number, cuts in enumerate(result.rounds or (), 1):
         yield Line(f"Round {number} {_round(result, cuts)}")
-    if result.disabled is not None:
+    if result.method == GAME:
+        yield from tell_game(result, everything)
+    elif result.disabled is not None:
         yield from _solution(result, everything)
+        yield from tell_supervisor(result, everything)
     elif result.status == "infeasible":
         yield from tell_conflict(result.model, result.conflict, result.by, everything)
     elif result.status == "gave-up":
@@ -37,7 +45,7 @@ def tell_enforcement(result: Enforcement, everything: bool = False) -> Iterator[
     else:
         bound = f" It would cost at least {result.lower_bound:,}." if result.lower_bound else ""
         yield Line(f"No valid set was found, but one may exist.{bound}")
-    if result.by == ("supervisor",):
+    if result.by == ("supervisor",) and result.method != GAME:
         yield Paragraph.of(ABOUT_SUPERVISORS)
     yield from advice(result)
     if result.stopped:
@@ -67,6 +75,8 @@ def tell_repair(repair: Repair, everything: bool = False) -> Iterator[Block]:
 
 def actions(result: Enforcement) -> list[str]:
     """What to do, as few statements. In a product, cuts state by state are summed up as rules."""
+    if result.method == GAME:
+        return editor_actions(result.editor) if result.editor else supervisor_actions(result)
     changes = result.changes or ()
     by_state = set(result.by) <= {"transitions", "choices", "hiding", "adding"}
     if (by_state and Parts(result.model.components).is_product) or _names_would_mislead(result):

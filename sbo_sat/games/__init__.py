@@ -1,0 +1,1 @@
+"""Supervisors with any memory, and editors: two safety games on what the intruder knows."""
