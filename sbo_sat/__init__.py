@@ -16,6 +16,7 @@ from sbo_sat.errors import (
 )
 from sbo_sat.experiments.generators import generate
 from sbo_sat.formats import save
+from sbo_sat.games.editor_file import Editor
 from sbo_sat.networks.loading import load, load_network
 from sbo_sat.networks.network import Network
 from sbo_sat.notions import NOTIONS as _NOTIONS
@@ -58,6 +59,7 @@ __all__ = [
     "Comparison",
     "Conflict",
     "Drawing",
+    "Editor",
     "Encoding",
     "Enforcement",
     "InputError",

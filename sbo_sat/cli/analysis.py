@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import sbo_sat
 from sbo_sat.changes import Change, removed
 from sbo_sat.cli.app import Argument, Exit, Option, Section, add_glossary, command
-from sbo_sat.cli.fixes import FixWriter, check_model_output, save_model
+from sbo_sat.cli.fixes import FixWriter, check_editor_output, check_model_output, save_editor, save_model
 from sbo_sat.cli.options import (
     AnyNotion,
     Bounds,
@@ -31,7 +31,7 @@ from sbo_sat.cli.options import (
 from sbo_sat.cli.terminal import Terminal
 from sbo_sat.components import Parts
 from sbo_sat.errors import CertificateError, InputError, LimitError
-from sbo_sat.exact.task import DEFAULT_KINDS
+from sbo_sat.exact.task import DEFAULT_KINDS, EDITING, PERMISSIVE
 from sbo_sat.formats.registry import MODEL_SUFFIXES
 from sbo_sat.notions import NOTIONS, ask, label
 from sbo_sat.questions.enforce import run_task
@@ -39,6 +39,7 @@ from sbo_sat.questions.minimal_sets import enumerate_sets
 from sbo_sat.questions.options import exact_method, read_options
 from sbo_sat.render.exporting import table_form
 from sbo_sat.render.words.blocks import Line
+from sbo_sat.render.words.games import game_warning
 from sbo_sat.render.words.phrases import joined
 from sbo_sat.render.words.text import Describable, describe
 from sbo_sat.results import best_known
@@ -112,6 +113,9 @@ def enforce(
     supervisor: Annotated[
         str | None, Option(metavar="PATH", help="Write the supervisor here; it needs --by supervisor.")
     ] = None,
+    editor: Annotated[
+        str | None, Option(metavar="PATH", help="Write the editor here, as JSON; it needs --by editing.")
+    ] = None,
     certificate: Certificate = None,
     json: Json = False,
     everything: Everything = False,
@@ -124,8 +128,11 @@ def enforce(
     if supervisor is not None and means.by != ["supervisor"]:
         raise InputError("--supervisor needs --by supervisor")
     check_model_output(supervisor)
+    check_editor_output(editor, output, means)
     writer = FixWriter(output, means, source)
-    with _asking(terminal, json, notion, k, method=method, objective=objective, **_NO_SET):
+    unknown = _NO_SET | ({"lower_bound": None, "supremal": None} if objective == PERMISSIVE else {})
+    unknown |= {"editor": None, "public": None} if means.by == [EDITING] else {}
+    with _asking(terminal, json, notion, k, method=method, objective=objective, **unknown):
         model = source.load_with_secrets(terminal, bounds)
     options = keywords(bounds.limits(terminal), means, demands)
     writer.prepare(model)
@@ -147,6 +154,9 @@ def enforce(
     finally:  # a closed pipe must not cost the files
         writer.write(terminal, model, result)
         save_model(terminal, result.supervisor, supervisor)
+        save_editor(terminal, result, editor)
+        if json and result.editor and (warning := game_warning(result)):
+            terminal.tell(f"warning: {warning}")
 
 
 @command
@@ -156,7 +166,12 @@ def compare(
     notion: Notion,
     k: K = None,
     objective: Annotated[
-        str | None, Option(metavar="NAME", help="cost or kept; both by default.", section=Section.QUESTION)
+        str | None,
+        Option(
+            metavar="NAME",
+            help="cost or kept; both by default. Or permissive, for a supervisor with any memory.",
+            section=Section.QUESTION,
+        ),
     ] = None,
     output: Annotated[str | None, output_option("Also write the table here: .csv, .md, or .tex.")] = None,
     json: Json = False,

@@ -7,8 +7,10 @@ from sbo_sat.automaton import Automaton
 from sbo_sat.changes import Change
 from sbo_sat.cli.options import Means, Source
 from sbo_sat.cli.terminal import Terminal
-from sbo_sat.exact.task import DEFAULT_KINDS
+from sbo_sat.errors import InputError
+from sbo_sat.exact.task import DEFAULT_KINDS, EDITING
 from sbo_sat.formats.registry import save, writer_for
+from sbo_sat.games.editor_file import Editor
 from sbo_sat.networks.folder import Saved, check_folder, is_folder, save_components
 from sbo_sat.networks.network import Network
 from sbo_sat.networks.own_module import OwnModule, check_kinds, is_module
@@ -113,3 +115,21 @@ def save_model(terminal: Terminal, model: Automaton | None, output: str | None) 
     else:
         save(model, output)
         terminal.tell(f"wrote {output}")
+
+
+def check_editor_output(path: str | None, output: str | None, means: Means) -> None:
+    edits = means.by == [EDITING]
+    if edits and output is not None:
+        raise InputError("--by editing leaves the plant alone, so there is no --output; use --editor")
+    if path is not None and not edits:
+        raise InputError("--editor needs --by editing")
+    if path is not None:
+        check_writable(path)
+
+
+def save_editor(terminal: Terminal, result: Enforcement, path: str | None) -> None:
+    if path is not None and result.editor is None:
+        terminal.tell(f"there is no editor, so {path} was not written")
+    elif path is not None and result.editor is not None:
+        Editor(result.editor).save(path)
+        terminal.tell(f"wrote {path}")

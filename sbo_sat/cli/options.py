@@ -14,7 +14,7 @@ from sbo_sat.cli.app import Argument, Option, Section
 from sbo_sat.cli.terminal import Terminal
 from sbo_sat.compositions.histories import unfold_histories
 from sbo_sat.errors import InputError
-from sbo_sat.exact.kinds import KINDS
+from sbo_sat.exact.task import ALL_KINDS
 from sbo_sat.networks.loading import Loaded, read_network
 from sbo_sat.networks.product import MAX_STATES
 from sbo_sat.questions.options import Options
@@ -50,7 +50,8 @@ Objective = Annotated[
     str,
     Option(
         metavar="NAME",
-        help="cost: the cheapest set. kept: lose the fewest reachable transitions.",
+        help="cost: the cheapest set. kept: lose the fewest reachable transitions. "
+        "permissive: with --by supervisor, allow the most, with any memory.",
         section=Section.QUESTION,
     ),
 ]
@@ -224,7 +225,8 @@ class Means:
         Names,
         Option(
             metavar="KIND",
-            help=f"The kind of change: {', '.join(KINDS)}. Repeat it to offer several. Default: transitions.",
+            help=f"The kind of change: {', '.join(ALL_KINDS)}. Repeat it to offer several. "
+            "Default: transitions.",
         ),
     ] = None
     changes: Annotated[str | None, Option(metavar="FILE", help="Your own list of changes, as JSON.")] = None
@@ -234,6 +236,11 @@ class Means:
     )
     controller_unobservable: Annotated[
         Names, _names("The events that a supervisor misses; by default, those that the intruder misses.")
+    ] = None
+    insertable: Annotated[Names, _names("The observations that editing may make up; all by default.")] = None
+    erasable: Annotated[Names, _names("The observations that editing may erase; none by default.")] = None
+    max_edits: Annotated[
+        int | None, Option(metavar="N", min=0, help="Any editor will do within N edits for each observation.")
     ] = None
 
 

@@ -2,18 +2,20 @@
 
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Unpack
 
 from sbo_sat.automaton import Automaton
 from sbo_sat.changes import cost_of
-from sbo_sat.errors import CheckError, LimitError
-from sbo_sat.exact.task import DEFAULT_KINDS, MENU, OBJECTIVES, Task
+from sbo_sat.errors import CheckError, InputError, LimitError
+from sbo_sat.exact.task import DEFAULT_KINDS, EDITING, MENU, OBJECTIVES, PERMISSIVE, Task
 from sbo_sat.questions.enforce import run_task, unfinished, warm_up
 from sbo_sat.questions.options import Options, limits_in, make_task, read_mechanism
 from sbo_sat.results import Comparison, Enforcement, delivered
 from sbo_sat.support.budget import INTERRUPTED, TIME_UP, Budget, why_stopped
 from sbo_sat.support.keywords import with_keywords
+from sbo_sat.support.names import one_of
 
 _FIRST_TRY = 0.2  # of an equal share of the time
 _FEW_CHANGES = ("events", "hiding", "local", MENU)
@@ -39,7 +41,8 @@ def compare(
         notion: One of `NOTIONS`, such as `k-sso` or `inf-sso`.
         k: The number of observations to look back. The notions that start with `k-` need it; the others
             take none.
-        objective: `cost` or `kept`; both by default.
+        objective: `cost` or `kept`; both by default. `permissive` asks for the supervisor with any memory,
+            and `kept` of the other kinds. An editor always has the least cost, and ignores requirements.
         **options: `by`, the requirements and the limits; `help()` lists them all.
 
     Returns:
@@ -63,18 +66,41 @@ def tasks_to_compare(
     options: Options,
     *,
     both_back_ends: bool = True,
+    any_memory: bool = False,
 ) -> list[Task]:
-    """Each kind of change alone, under each objective. A single kind is given to both back ends."""
+    """Each kind of change alone, under each objective. A single kind is given to both back ends.
+
+    With `any_memory`, the most permissive supervisor joins in where the question suits it.
+    """
     offered = read_mechanism(model, options)
+    is_permissive, any_memory = (
+        objective == PERMISSIVE,
+        any_memory or (EDITING in offered.by and not objective),
+    )
+    if is_permissive and "supervisor" not in offered.by:
+        raise InputError(f"--objective {PERMISSIVE} needs --by supervisor")
+    objective = objective and one_of("objective", objective, (*OBJECTIVES, PERMISSIVE)).replace(
+        PERMISSIVE, "kept"
+    )
     methods = ("maxsat", "cpsat") if both_back_ends and len(offered.by) == 1 else ("auto",)
     tasks = []
     for kind in offered.by:
         mechanism = replace(offered, by=(kind,), menu=offered.menu if kind == MENU else ())
+        if kind == EDITING:  # the plant stays as it is, so requirements on it say nothing of an editor
+            own = Options(search=options.get("search", "auto"))
+            tasks.append(make_task(model, notion, k, "auto", "cost", own, mechanism))
+            continue
         task = make_task(model, notion, k, "auto", "cost", options, mechanism)
+        if kind == "supervisor" and is_permissive:
+            tasks.append(replace(task, objective=PERMISSIVE))
+            continue
         if mechanism.by == DEFAULT_KINDS and not task.requirements:
             tasks.append(replace(task, method="greedy", objective=objective or "cost"))
         objectives = [objective] if objective else OBJECTIVES
         tasks += [replace(task, method=method, objective=one) for one in objectives for method in methods]
+        if kind == "supervisor" and any_memory:
+            with suppress(InputError):
+                tasks.append(replace(task, objective=PERMISSIVE))
     return tasks
 
 
@@ -131,7 +157,7 @@ class _Row:
 
 def _merit(result: Enforcement) -> tuple[bool, bool, int, int]:
     is_decided = result.status in ("optimal", "infeasible")
-    return is_decided, result.changes is not None, -(result.cost or 0), result.lower_bound or 0
+    return is_decided, result.kept is not None, -(result.cost or 0), result.lower_bound or 0
 
 
 def _worth_another_try(rows: Sequence[_Row], seconds: float) -> list[_Row]:

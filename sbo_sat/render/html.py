@@ -10,6 +10,7 @@ from sbo_sat.errors import InputError, LimitError
 from sbo_sat.render.pictures.dot import to_dot
 from sbo_sat.render.pictures.graphviz import laid_out
 from sbo_sat.render.pictures.picture import Picture, picture, picture_of
+from sbo_sat.render.pictures.supervisors import supervisor_picture
 from sbo_sat.render.pictures.views import Scene
 from sbo_sat.render.words.blocks import Block, Line, Paragraph
 from sbo_sat.render.words.text import Describable, describe, summary
@@ -57,6 +58,8 @@ def for_notebook(item: Automaton | Structure[Any] | Describable) -> str:
         body = as_html(describe(item))
         if isinstance(item, Verdict) and item.leak:
             drawn = picture(item.model, leak=item.leak)
+        elif isinstance(item, Enforcement) and item.supervisor and item.disablings:
+            drawn = supervisor_picture(item.supervisor, item.disablings)
         elif isinstance(item, Enforcement) and item.changes:
             drawn = picture(item.model, changes=item.changes)
     body += as_figure(drawn, _NOTEBOOK_SECONDS) if drawn else ""

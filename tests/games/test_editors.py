@@ -10,9 +10,8 @@ from oracle import NOTIONS
 from samples import EXAMPLES, game_question, with_labels
 
 import sbo_sat
-from sbo_sat import Automaton, InputError
+from sbo_sat import Automaton, Editor, InputError
 from sbo_sat.games import editors
-from sbo_sat.games.editor_file import Editor
 from sbo_sat.render.words.text import describe
 
 SEEDS = int(os.environ.get("SBO_SAT_GAME_SEEDS", "25"))

@@ -11,6 +11,7 @@ from sbo_sat.errors import InputError, LimitError
 from sbo_sat.render.pictures.dot import to_dot
 from sbo_sat.render.pictures.graphviz import laid_out
 from sbo_sat.render.pictures.picture import Picture, picture
+from sbo_sat.render.pictures.supervisors import CAPTION, supervisor_picture
 from sbo_sat.render.report.findings import Findings
 from sbo_sat.results import Enforcement, Leak
 from sbo_sat.rules import sure_signs
@@ -37,7 +38,7 @@ def figures(findings: Findings) -> Iterator[Figure]:
         yield Figure("", f"There is no picture: {INTERRUPTED if findings.interrupted else TIME_UP}.")
         return
     model, leak, fix = findings.model, findings.verdict.leak, findings.fix
-    fix = fix if fix and fix.changes else None
+    fix = fix if fix and (fix.changes or fix.disablings) else None
     parts = Parts(model.components)
     if parts.is_product:
         yield from _components(findings, parts, fix)
@@ -55,10 +56,7 @@ def figures(findings: Findings) -> Iterator[Figure]:
             )
     if fix and fix.supervisor:
         yield _figure(
-            findings,
-            "The supervisor",
-            picture(_without_loops(fix.supervisor), max_shown=_MOST_STATES),
-            "Self-loops are left out.",
+            findings, "The supervisor", supervisor_picture(fix.supervisor, fix.disablings or ()), CAPTION
         )
 
 
@@ -122,10 +120,6 @@ def _projected(leak: Leak, parts: Parts, leaf: int) -> Leak | None:
 
 def _most(model: Automaton) -> int:
     return _MOST_STATES if len(model.states) <= _MOST_STATES else _MOST_NEAR
-
-
-def _without_loops(model: Automaton) -> Automaton:
-    return replace(model.without(t for t in model.transitions if t.source == t.target), marked=frozenset())
 
 
 def _figure(findings: Findings, title: str, drawn: Picture, caption: str = "") -> Figure:

@@ -40,7 +40,7 @@ class Findings:
 
         def merit(result: Enforcement) -> tuple[float, bool, bool]:
             share = -1 if result.kept_share is None else result.kept_share
-            return share, result.status in ("optimal", "infeasible"), result.objective == "kept"
+            return share, result.status in ("optimal", "infeasible"), result.objective != "cost"
 
         return max(results, key=merit, default=None)
 
@@ -64,8 +64,8 @@ def investigate(model: Automaton, notion: str | None, k: int | None, options: Op
     asked = (notion, k) if notion else _first_failing(verdicts)
     findings = Findings(model, options, budget, verdicts, _surveyed(verdicts, *asked))
     try:
-        tasks = tasks_to_compare(model, *asked, None, options, both_back_ends=False)
-        findings.requirements = tasks[-1].requirements
+        tasks = tasks_to_compare(model, *asked, None, options, both_back_ends=False, any_memory=True)
+        findings.requirements = max(task.requirements for task in tasks)
         delivered(verdicts)
         if findings.verdict.opaque is None:
             findings.verdict = best_known(lambda: verify(model, *asked, **limits(_VERDICT_SHARE)))
@@ -75,7 +75,7 @@ def investigate(model: Automaton, notion: str | None, k: int | None, options: Op
             fixing = budget.narrowed(seconds=budget.remaining * _FIX_SHARE)
             findings.comparison = run_all(tasks, fixing, _PROOF_SECONDS)
             delivered(findings.comparison)
-        if (fix := findings.fix) and fix.changes and (fixed := fix.enforced):
+        if (fix := findings.fix) and (fix.changes or fix.disablings) and (fixed := fix.enforced):
             findings.after = best_known(lambda: survey(fixed, k_of_all, **limits(_AFTER_SHARE)))
             delivered(findings.after)
     except KeyboardInterrupt:

@@ -15,14 +15,22 @@ from sbo_sat.render.report.findings import Findings
 from sbo_sat.render.words.advice import advice
 from sbo_sat.render.words.blocks import Line, Paragraph, Table
 from sbo_sat.render.words.claims import proven
-from sbo_sat.render.words.comparisons import comparison_table, stopped_rows
+from sbo_sat.render.words.comparisons import about_rows, comparison_table, stopped_rows
 from sbo_sat.render.words.conflicts import tell_conflict
+from sbo_sat.render.words.games import (
+    editor_summary,
+    game_remarks,
+    game_warning,
+    leak_table,
+    supervisor_moves,
+    tell_supervisor,
+)
 from sbo_sat.render.words.phrases import joined, percent
 from sbo_sat.render.words.solutions import ABOUT_SUPERVISORS, actions
 from sbo_sat.render.words.terms import Terms
 from sbo_sat.render.words.text import finding, summary, survey_table
 from sbo_sat.render.words.trace import NO_COVER, shown, steps_of
-from sbo_sat.results import Enforcement, Size, Survey, Verdict
+from sbo_sat.results import GAME, Enforcement, Size, Survey, Verdict
 from sbo_sat.support.budget import Budget
 from sbo_sat.support.names import counted, in_natural_order
 from sbo_sat.version import __version__
@@ -53,7 +61,9 @@ def page(findings: Findings, command: Sequence[str] | None) -> str:
         no_cover=NO_COVER,
         actions=actions(fix) if fix else [],
         remarks=_remarks(fix) if fix else [],
+        edited=leak_table(fix) if fix and fix.editor and fix.leak else None,
         reasons=_reasons(fix),
+        about_rows=list(about_rows(findings.comparison)) if findings.comparison else [],
         options=options
         and Table(options.header[:-1], [row[:-1] for row in options.rows]),  # times would not repeat
         stopped_rows=list(stopped_rows(findings.comparison)) if findings.comparison else [],
@@ -82,7 +92,7 @@ def _opening(findings: Findings) -> list[str]:
         sentences = [f"The plant leaks its secret: it fails {notion}.", finding(verdict, verdict.leak)]
     if not fix and (verdict.leak or findings.requirements):
         return [*sentences, "No fix was sought."]
-    if not fix or fix.changes == ():
+    if not fix or (fix.kept and not actions(fix)):
         return [*sentences, "Nothing needs to be changed."]
     if fix.kept_share is None:
         if findings.comparison and all(
@@ -96,6 +106,11 @@ def _opening(findings: Findings) -> list[str]:
             *sentences,
             f"No fix was found before the work stopped: {fix.stopped or 'a limit was reached'}.",
         ]
+    if fix.editor:
+        return [*sentences, "To fix it, edit what the intruder is shown; the plant stays as it is."]
+    if fix.method == GAME:
+        kept = f"that keeps {percent(fix.kept_share)} of the plant's transitions"
+        return [*sentences, f"To fix it, add the supervisor below; {kept}, and none allows strictly more."]
     todo = actions(fix)
     what = joined(todo, "and") if len(todo) <= 2 else f"make the {len(todo):,} changes listed below"
     best = (
@@ -116,9 +131,11 @@ def _opening(findings: Findings) -> list[str]:
 def _other_notions(findings: Findings) -> list[str]:
     """A fix is for one notion. The others may still fail, and a change can even break one that held."""
     fix, after = findings.fix, findings.after
-    if not fix or not fix.changes:
+    if not fix or not actions(fix):
         return []
     only = f"This fix is for {label(fix.notion, fix.k)}."
+    if fix.editor:
+        return [f"{only} What the editor shows may fail the other notions."]
     if after is None:
         return [f"{only} It is undecided whether the fixed plant meets the other notions."]
     groups: dict[str, list[str]] = {}
@@ -173,8 +190,13 @@ def _checks(findings: Findings) -> str:
 
 
 def _remarks(fix: Enforcement) -> list[str]:
+    moves = list(filter(None, [fix.supervisor and supervisor_moves(fix.supervisor)]))
+    if fix.method == GAME:
+        warnings = [f"Warning: {warning}." for warning in filter(None, [game_warning(fix)])]
+        return [*([editor_summary(fix)] if fix.editor else moves), *game_remarks(fix), *warnings]
     if not fix.changes or not fix.kept:
         return []
+    reduced = [block.text for block in tell_supervisor(fix) if isinstance(block, Line | Paragraph)]
     whole, measure = Size.of(fix.model), "cost" if fix.objective == "cost" else "loss"
     proof = (
         "proven least" if fix.status == "optimal" else f"not proven least; the bound is {fix.lower_bound:,}"
@@ -186,6 +208,7 @@ def _remarks(fix: Enforcement) -> list[str]:
         f"are "
         f"reachable; before, {whole.states:,} and {whole.transitions:,} were.",
         *[ABOUT_SUPERVISORS] * bool(fix.supervisor),
+        *reduced,
         *(line.text for line in advice(fix)),
     ]
 
@@ -193,6 +216,8 @@ def _remarks(fix: Enforcement) -> list[str]:
 def _reasons(fix: Enforcement | None) -> list[str]:
     if not fix or fix.status != "infeasible":
         return []
+    if fix.method == GAME:
+        return game_remarks(fix)
     blocks = tell_conflict(fix.model, fix.conflict, fix.by, everything=True)
     return [block.text.strip() for block in (*blocks, *advice(fix)) if isinstance(block, Line | Paragraph)]
 

@@ -8,6 +8,7 @@ from sbo_sat.exact.task import DEFAULT_KINDS
 from sbo_sat.render.words.blocks import Line
 from sbo_sat.results import GAME, Enforcement, Size
 
+MORE_MEMORY = "A supervisor with more memory exists: try --objective permissive."
 _MOST_WORK = 100_000  # members of estimates; the answer must not wait for a note
 
 
@@ -16,7 +17,7 @@ def advice(result: Enforcement) -> Iterator[Line]:
         return
     only_cuts = set(result.by) <= CUTTING_KINDS
     if result.any_memory:
-        yield Line("A supervisor with more memory exists: try --objective permissive.", "good")
+        yield Line(MORE_MEMORY, "good")
     elif result.status == "infeasible" and only_cuts:
         yield from [Line("No supervisor with any other memory exists either.")] * (result.any_memory is False)
         yield Line("No cuts work. Hiding events may: try --by hiding.")

@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator
 
-from sbo_sat.exact.task import DEFAULT_KINDS
+from sbo_sat.exact.task import DEFAULT_KINDS, EDITING, PERMISSIVE
 from sbo_sat.notions import label
+from sbo_sat.render.words.advice import MORE_MEMORY
 from sbo_sat.render.words.blocks import Block, Line, Paragraph, Table
 from sbo_sat.render.words.conflicts import tell_conflict
+from sbo_sat.render.words.games import ABOUT_EDITORS, game_warning
 from sbo_sat.render.words.phrases import GAVE_UP, joined, percent
-from sbo_sat.render.words.solutions import ABOUT_SUPERVISORS, actions
-from sbo_sat.results import Comparison, Enforcement, Size
+from sbo_sat.render.words.solutions import ABOUT_SUPERVISORS, actions, has_observer
+from sbo_sat.results import GAME, Comparison, Enforcement, Size
 from sbo_sat.support.names import counted
 
-_GOALS = {"cost": "least cost", "kept": "most kept"}
+_GOALS = {"cost": "least cost", "kept": "most kept", PERMISSIVE: "permissive supervisor"}
 _MOST_NAMED = 4
 
 
@@ -19,7 +21,7 @@ def tell_comparison(comparison: Comparison, everything: bool = False) -> Iterato
     results, first = comparison.results, comparison.results[0]
     kinds = list(dict.fromkeys(result.by[0] for result in results))
     heading = label(first.notion, first.k)
-    if plant := next((result.model for result in results if result.by != ("supervisor",)), None):
+    if plant := next((result.model for result in results if not has_observer(result)), None):
         whole = Size.of(plant)
         heading += (
             f": {counted(whole.states, 'state')} and {counted(whole.transitions, 'transition')} are reachable"
@@ -35,8 +37,7 @@ def tell_comparison(comparison: Comparison, everything: bool = False) -> Iterato
     loss = " With the objective kept, the cost includes every transition that is lost."
     yield Paragraph.of(columns + loss * any(result.objective == "kept" for result in results))
     yield from _sets(results, kinds, None if everything else _MOST_NAMED)
-    if "supervisor" in kinds:
-        yield Paragraph.of(ABOUT_SUPERVISORS)
+    yield from map(Paragraph.of, about_rows(comparison))
     if "transitions" in kinds and all(result.method != "greedy" for result in results):
         yield Line("Greedy is left out: it cannot honour requirements.")
     if any(result.status == "gave-up" for result in results):
@@ -44,6 +45,27 @@ def tell_comparison(comparison: Comparison, everything: bool = False) -> Iterato
     if len(kinds) == 1 and (explained := next((result for result in results if result.conflict), None)):
         yield from tell_conflict(explained.model, explained.conflict, explained.by, everything)
     yield from stopped_rows(comparison)
+
+
+def about_rows(comparison: Comparison) -> Iterator[str]:
+    """What the figures of supervisors and editors mean."""
+    results = comparison.results
+    is_permissive = any(result.objective == PERMISSIVE for result in results)
+    if any(map(has_observer, results)):
+        yield (
+            ABOUT_SUPERVISORS.replace("Only", "For cost and kept, only")
+            if is_permissive
+            else ABOUT_SUPERVISORS
+        )
+    if is_permissive:
+        yield "The permissive supervisor may have any memory. Its share counts in the plant itself."
+    elif any(result.any_memory for result in results):
+        yield MORE_MEMORY
+    if any(result.by == (EDITING,) for result in results):
+        yield ABOUT_EDITORS
+    yield from (
+        f"Warning: {game_warning(result)}." for result in results if result.editor and game_warning(result)
+    )
 
 
 def stopped_rows(comparison: Comparison) -> Iterator[Line]:
@@ -84,9 +106,11 @@ def _kept_share(result: Enforcement) -> str:
 def _sets(results: tuple[Enforcement, ...], kinds: list[str], most: int | None) -> Iterator[Paragraph]:
     """For one kind of change, a set for each goal; else for each kind its set under the last objective."""
     sets: dict[str, Enforcement] = {}
-    for result in (result for result in results if result.changes):
+    for result in (result for result in results if result.changes or actions(result)):
         goal = "greedy" if result.method == "greedy" else _GOALS[result.objective]
-        if len(kinds) > 1 and goal != "greedy":
+        if result.method == GAME:
+            sets[goal if result.supervisor else EDITING] = result
+        elif len(kinds) > 1 and goal != "greedy":
             sets[result.by[0]] = result
         elif len(kinds) == 1 and (result.status == "optimal" or goal == "greedy"):
             sets.setdefault(goal, result)

@@ -12,7 +12,10 @@ from sbo_sat.results import Disabling, Enforcement, Size
 from sbo_sat.support.names import counted, in_natural_order
 
 _MOST_EVENTS, _MOST_PLACES, _MOST_SEEN, _MOST_MOVES, _MOST_ROWS = 12, 2, 6, 12, 16
-ABOUT_EDITORS = "An editor leaves the plant alone. Its cost is the most edits that one observation gets."
+ABOUT_EDITORS = (
+    "An editor leaves the plant alone, so no requirement applies to it. Its cost is the most edits that one "
+    "observation gets. It fools an intruder who does not know of it."
+)
 
 
 def tell_game(result: Enforcement, everything: bool = False) -> Iterator[Block]:

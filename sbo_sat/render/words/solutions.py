@@ -45,7 +45,7 @@ def tell_enforcement(result: Enforcement, everything: bool = False) -> Iterator[
     else:
         bound = f" It would cost at least {result.lower_bound:,}." if result.lower_bound else ""
         yield Line(f"No valid set was found, but one may exist.{bound}")
-    if result.by == ("supervisor",) and result.method != GAME:
+    if has_observer(result):
         yield Paragraph.of(ABOUT_SUPERVISORS)
     yield from advice(result)
     if result.stopped:
@@ -71,6 +71,11 @@ def tell_repair(repair: Repair, everything: bool = False) -> Iterator[Block]:
         yield Line(head, "warning")
     if repair.stopped:
         yield Line(f"Stopped early: {repair.stopped}.", "warning")
+
+
+def has_observer(result: Enforcement) -> bool:
+    """Whether the answer is about the plant times a controller's observer."""
+    return result.by == ("supervisor",) and result.method != GAME
 
 
 def actions(result: Enforcement) -> list[str]:
