@@ -7,6 +7,7 @@ from pathlib import Path
 
 import oracle
 import oracle_changes as brute
+from forging_games import is_true_of_game
 from sweep import optimum_case, question, verdict_case
 
 import sbo_sat
@@ -14,12 +15,13 @@ from sbo_sat.certificates import checker
 from sbo_sat.formats import json_model
 
 FLAGS = ("keep_secrets", "no_deadlock", "nonblocking", "no_new_observations", "keep_behaviour")
-KINDS = ("transitions", "choices", "events", "hiding", "adding", "menu", "local", "supervisor")
+KINDS = ("transitions", "choices", "events", "hiding", "adding", "menu", "local", "supervisor", "editing")
 STATUSES = ("optimal", "feasible", "unknown", "infeasible")
 KEYS = (
     *("states", "events", "initial", "secret", "marked", "non_secret", "secret_pairs", "secret_language"),
     *("observable", "unobservable", "uncontrollable", "labels", "costs", "components", "name", "question"),
     *("by", "changes", "hideable", "addable", "controller_unobservable", "keep", "bound", "leak", *FLAGS),
+    *("insertable", "erasable", "max_edits", "maximal", "supervisor", "editor", "lost", "opacity"),
 )
 ODD = (None, True, False, 0, 1, -1, 2, "", "0", "new", "\n\x1b[8m", "\ud800", [], [[]], {})
 MOST_CHANGES = 10  # that brute force is asked to combine
@@ -80,7 +82,12 @@ def mutate(certificate, rng):
         holder[key] = retyped(value, rng)
     elif way == 3:
         words = next(
-            (some for some in (KINDS, STATUSES, oracle.NOTIONS, ("cost", "kept")) if value in some), ()
+            (
+                some
+                for some in (KINDS, STATUSES, oracle.NOTIONS, ("cost", "kept", "permissive"))
+                if value in some
+            ),
+            (),
         )
         holder[key] = copy.deepcopy(rng.choice(words or alike))
     elif way == 4 and isinstance(holder, dict):
@@ -98,6 +105,8 @@ def is_true(certificate):
     if "opaque" in claim:
         return claim["opaque"] == oracle.opaque(data, notion, k)
     asked = certificate["question"]
+    if "editor" in claim or "supervisor" in claim:
+        return is_true_of_game(data, notion, k, asked, claim)
     changes = [change for kind in asked["by"] for change in offered(data, asked, kind)]
     if len(changes) > MOST_CHANGES:
         return None

@@ -7,6 +7,7 @@ from typing import Any
 from sbo_sat.certificates import checker
 from sbo_sat.certificates.clauses import as_checked, witnessed_clauses
 from sbo_sat.certificates.invariants import prove_opaque, prove_plain_opaque
+from sbo_sat.certificates.strategies import prove_strategy
 from sbo_sat.errors import CheckError, LimitError
 from sbo_sat.exact.kinds import KINDS, Scope
 from sbo_sat.exact.loop import ExactLoop
@@ -43,6 +44,8 @@ def prove_answer(
     Raises `LimitError` if there is no time even to state the question. The checker's code never looks at
     the clock, so it runs within the budget.
     """
+    if task.is_game:
+        return prove_strategy(task, result, budget.run_within(lambda: _head(result)), budget)
     question = budget.run_within(lambda: question_of(task, loop.problem if loop else None))
     certificate = budget.run_within(lambda: _head(result)) | {"question": question}
     plant = budget.run_within(lambda: checker.Plant(certificate["model"], question))

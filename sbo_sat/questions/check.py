@@ -5,7 +5,7 @@ from typing import Any
 from sbo_sat.automaton import Automaton
 from sbo_sat.certificates import checker
 from sbo_sat.errors import CertificateError, InputError
-from sbo_sat.exact.task import Mechanism, Task
+from sbo_sat.exact.task import PERMISSIVE, Mechanism, Task
 from sbo_sat.notions import ask
 from sbo_sat.support import arguments
 from sbo_sat.support.budget import Budget
@@ -23,7 +23,8 @@ def check(path: PathLike, model: Automaton | None = None, *, no_limit: bool = Fa
 
     Returns:
         The claim that is proven. It has `opaque`, or else `status`, `cost`, `lower_bound`, `disabled` and
-        `changes`.
+        `changes`. In place of those two, a permissive supervisor's has `maximal` and `supervisor`, and an
+        editor's has `editor`.
 
     Raises:
         CertificateError: The proof does not hold, or it is about another plant.
@@ -52,6 +53,7 @@ def _check_subject(certificate: dict[str, Any], model: Automaton) -> None:
     """Make again what the checker takes on trust: the plant, and the changes that it cannot list itself."""
     question = certificate.get("question", {})
     kinds = tuple(kind for kind in ("local", "supervisor") if kind in question.get("by", ()))
+    kinds = () if question.get("objective") == PERMISSIVE else kinds  # that is about the plant itself
     try:
         unseen = frozenset(question.get("controller_unobservable", []))
         task = Task(

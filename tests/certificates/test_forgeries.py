@@ -11,16 +11,17 @@ from pathlib import Path
 import oracle
 import pytest
 from forging import FLAGS, genuine, mutant, outcome
+from forging_games import GAME_FORGERIES, game_case
 from sweep import optimum_case, verdict_case
 
 import sbo_sat
 from sbo_sat.certificates import checker
 
 
-def change_the_matter(certificate, rng):
+def change_the_matter(certificate, rng, ways=9):
     """Make the claim likely to be false, by changing it, the model or the question."""
     model, claim, question = certificate["model"], certificate["claim"], certificate.get("question")
-    way = rng.randrange(9 if question else 6)
+    way = rng.randrange(ways if question else 6)
     if way == 0:
         key = rng.choice(["secret", "initial", "marked", "unobservable", "uncontrollable"])
         model[key] = sorted(set(model[key]) ^ {rng.choice(model["events" if key[0] == "u" else "states"])})
@@ -89,6 +90,17 @@ def test_whatever_survives_a_change_of_shape_is_true_of_the_model_as_it_is_read(
         valid, rng = genuine(seed), random.Random(seed)
         outcomes.update(outcome(mutant(valid, rng)) for _ in range(30))
     assert min(outcomes["true"], outcomes["refused"]) > 300
+
+
+def test_whatever_survives_of_a_supervisor_or_an_editor_is_true():
+    outcomes = Counter()
+    for seed in range(100):
+        valid, rng = game_case(seed), random.Random(seed)
+        outcomes.update(outcome(mutant(valid, rng)) for _ in range(15))
+        for _ in range(8):
+            change_the_matter(forged := copy.deepcopy(valid), rng, ways=7)
+            outcomes[outcome(forged)] += 1
+    assert min(outcomes["true"], outcomes["refused"]) > 200
 
 
 # A plant that leaks by a, then b. It is opaque without its second transition, which is the least change.
@@ -235,6 +247,7 @@ FORGERIES = [
     (best(claim={"status": "unknown"}), "cost: 1 is not null"),
     (best(claim={"lower_bound": 2}), "does not meet the cost"),
     (best(claim=NO_SET | {"status": "infeasible"}), "lower_bound: 1 is not null"),
+    *GAME_FORGERIES,
 ]
 
 

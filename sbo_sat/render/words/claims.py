@@ -25,13 +25,16 @@ def tell_certified(certified: Certified | None) -> Iterator[Paragraph]:
 def proven(claim: Mapping[str, Any]) -> str:
     if "opaque" in claim:
         return f"that the plant is {'opaque' if claim['opaque'] else 'not opaque'}"
+    if claim.get("supervisor"):
+        return "that the supervisor is valid" + " and that none allows strictly more" * bool(claim["maximal"])
+    solution = "editor" if "editor" in claim else "set"
     if claim["status"] in ("optimal", "infeasible"):
         return (
-            "that the set is valid and the best"
+            f"that the {solution} is valid and the best"
             if claim["status"] == "optimal"
             else "that there is no solution"
         )
     bound = f"that no solution costs less than {claim['lower_bound']:,}"
     if claim["status"] == "unknown":
         return bound
-    return "that the set is valid" + f", and {bound}" * bool(claim["lower_bound"])
+    return f"that the {solution} is valid" + f", and {bound}" * bool(claim["lower_bound"])
