@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
 
-from sbo_sat.exact.task import DEFAULT_KINDS
+from sbo_sat.exact.task import DEFAULT_KINDS, PERMISSIVE
 from sbo_sat.experiments.functions import is_address
 from sbo_sat.experiments.statistics import Interval, Tally
 from sbo_sat.experiments.store import Row, job_of
@@ -31,6 +31,7 @@ class Result(NamedTuple):
     seconds: float | None
     finished: bool
     has_witness: bool
+    changes_nothing: bool
 
     @classmethod
     def of(cls, row: Row) -> "Result":
@@ -43,9 +44,8 @@ class Result(NamedTuple):
                 else 1.0
             )
         seconds = float(row["seconds"]) if row["seconds"] else None
-        return cls(
-            job_of(row), row["status"], cost, bound, kept, seconds, not row["note"], bool(row["witness"])
-        )
+        flags = not row["note"], bool(row["witness"]), cost == 0 or (cost is None and row["cuts"] == "0")
+        return cls(job_of(row), row["status"], cost, bound, kept, seconds, *flags)
 
 
 class Case(NamedTuple):
@@ -145,7 +145,7 @@ def way_of(job: Job) -> str:
 
 class Tallies:
     def __init__(self, study: Study, cases: list[Case]) -> None:
-        self._mixes = list(dict.fromkeys(job.by for job in study.jobs if not job.is_heuristic)) or [
+        self._mixes = list(dict.fromkeys(job.mechanism for job in study.jobs if not job.is_heuristic)) or [
             DEFAULT_KINDS
         ]
         # The heuristics that ever find a set are compared on the plants where all of them do.
@@ -217,7 +217,8 @@ class Tallies:
             self._add(case, "mechanism-gain", name, solves[name] and not solves[first])
             self._add(case, "mechanism-loss", name, solves[first] and not solves[name])
         best = [
-            optima.get("kept", optima.get("cost")) for optima in (_optima(case, by) for by in self._mixes)
+            optima.get("kept") or optima.get(PERMISSIVE) or optima.get("cost")
+            for optima in (_optima(case, by) for by in self._mixes)
         ]
         if all(best):
             for name, one in zip(solves, filter(None, best), strict=True):
@@ -273,15 +274,15 @@ def _measures(study: Study, size: str, shares: list[str], mixes: list[tuple[str,
 
 
 def _optima(case: Case, by: tuple[str, ...]) -> dict[str, Result]:
-    proven = (one for one in case.results if one.status == "optimal" and one.job.by == by)
-    return {one.job.objective: one for one in proven if one.job.objective in _GOALS}
+    proven = (one for one in case.results if one.status == "optimal" and one.job.mechanism == by)
+    return {one.job.objective: one for one in proven if one.job.objective in (*_GOALS, PERMISSIVE)}
 
 
 def _outcome(case: Case, by: tuple[str, ...]) -> str:
     """Only a proof makes a model unsolvable; a time-out, a crash or giving up leaves it undecided."""
-    results = [one for one in case.results if one.job.by == by]
-    if any(one.cost == 0 for one in case.results):
+    results = [one for one in case.results if one.job.mechanism == by]
+    if any(one.changes_nothing for one in case.results):
         return "opaque"
-    if any(one.cost or one.has_witness for one in results):
+    if any(one.cost or one.has_witness or one.status == "optimal" for one in results):
         return "solvable"
     return "unsolvable" if any(one.status == "infeasible" for one in results) else "undecided"

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, cast
 
 from sbo_sat.automaton import Automaton
 from sbo_sat.errors import ModelWarning
-from sbo_sat.exact.task import DEFAULT_KINDS, MENU, Task
+from sbo_sat.exact.task import DEFAULT_KINDS, MENU, PERMISSIVE, Task
 from sbo_sat.experiments.functions import Code, is_address
 from sbo_sat.networks.loading import load
 from sbo_sat.notions import label
@@ -54,6 +54,11 @@ class Job(NamedTuple):
     @property
     def is_heuristic(self) -> bool:
         return self.method == "greedy" or is_address(self.method)
+
+    @property
+    def mechanism(self) -> tuple[str, ...]:
+        """The kinds of change. A supervisor with any memory is one of its own, since it can mend more."""
+        return ("permissive supervisor",) if self.objective == PERMISSIVE else self.by
 
     def task(self, model: Automaton, options: Mapping[str, Any]) -> Task:
         """Of the study's options, each kind of change gets its own. A user's set is judged by this task."""

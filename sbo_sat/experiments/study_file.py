@@ -13,8 +13,7 @@ from typing import Any
 
 from sbo_sat.automaton import COMPLEMENTS, EVENT_LISTS, STATE_LISTS, Automaton
 from sbo_sat.errors import InputError, ModelWarning
-from sbo_sat.exact.kinds import KINDS
-from sbo_sat.exact.task import DEFAULT_KINDS, MENU, METHODS, OBJECTIVES
+from sbo_sat.exact.task import ALL_KINDS, DEFAULT_KINDS, EDITING, MENU, METHODS, OBJECTIVES, PERMISSIVE
 from sbo_sat.experiments.functions import Code, Function, is_address
 from sbo_sat.experiments.generators import checked_knobs, defaults, generate
 from sbo_sat.experiments.study import ANY_SET, GeneratorGrid, Job, ModelFolder, Study, Terms
@@ -126,7 +125,10 @@ def _study(data: Data, path: Path) -> Study:
 def _options(data: Data, beside: Path) -> dict[str, Any]:
     options: dict[str, Any] = {key: True for key in _FLAGS if _flag(data, key)}
     for key in [key for key in ("keep", *NARROWING) if key in data]:
-        options[key] = as_names([data[key]] if isinstance(data[key], str) else data[key], key)
+        value = data[key]
+        options[key] = (
+            value if key == "max_edits" else as_names([value] if isinstance(value, str) else value, key)
+        )
     if isinstance(changes := data.get("changes"), str):
         with blaming(beside / changes):
             changes = parse(read_text(beside / changes))
@@ -140,13 +142,30 @@ def _jobs(data: Data, options: Data) -> list[Job]:
     methods = [
         name if is_address(name) else one_of("method", name, METHODS) for name in _values(asked, "methods")
     ]
-    objectives = [one_of("objective", name, (*OBJECTIVES, ANY_SET)) for name in _values(asked, "objectives")]
+    known = (*OBJECTIVES, PERMISSIVE, ANY_SET)
+    objectives = [one_of("objective", name, known) for name in _values(asked, "objectives")]
+    if PERMISSIVE in objectives and ("supervisor",) not in mixes:
+        raise InputError(f'the objective {PERMISSIVE} needs "supervisor" in by')
     jobs = []
     for (notion, k), method in itertools.product(_questions(data), methods):
         once = Job(notion.name, k, method, "cost")  # a heuristic knows neither objectives nor kinds of change
-        ways = [once._replace(by=by, objective=objective) for by in mixes for objective in objectives]
+        ways = [way for by in mixes for way in _ways(once._replace(by=by), objectives)]
         jobs += [once] if once.is_heuristic else ways
-    return jobs
+    return list(dict.fromkeys(jobs))
+
+
+def _ways(job: Job, objectives: list[str]) -> list[Job]:
+    """A game has one method and one objective, so it is played once."""
+    if EDITING in job.by:
+        return [job._replace(method="auto")]
+    ways = [job._replace(objective=objective) for objective in objectives if objective != PERMISSIVE]
+    if PERMISSIVE in objectives and job.by == ("supervisor",):
+        ways.append(job._replace(method="auto", objective=PERMISSIVE))
+    if not ways:
+        raise InputError(
+            f"objectives: {PERMISSIVE} is for a supervisor; add another for {' and '.join(job.by)}"
+        )
+    return ways
 
 
 def _questions(data: Data) -> list[Question]:
@@ -162,7 +181,7 @@ def _questions(data: Data) -> list[Question]:
 
 def _mixes(data: Data, options: Data) -> list[tuple[str, ...]]:
     """Each entry of `by` is run alone. One that names several kinds offers them together."""
-    known, mixes = [*KINDS, *[MENU] * ("changes" in options)], []
+    known, mixes = [*ALL_KINDS, *[MENU] * ("changes" in options)], []
     for entry in _values(data, "by") if "by" in data else []:
         names = ",".join(as_names(entry if isinstance(entry, list) else [entry], "by")).split(",")
         mixes.append(tuple(dict.fromkeys(one_of("kind of change", name.strip(), known) for name in names)))

@@ -174,7 +174,7 @@ class Summary:
 
 def _cell(result: Result) -> str:
     if result.cost is None:
-        return result.status
+        return result.status + ("" if result.kept is None else f" ({percent(result.kept)})")
     return f"{result.cost:,}{'*' * (result.status == 'optimal')} ({percent(result.kept or 0)})"
 
 

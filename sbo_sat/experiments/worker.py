@@ -15,7 +15,8 @@ from sbo_sat.experiments.shrinking import shrunk_witness
 from sbo_sat.experiments.study import ANY_SET, Generated, Run, Stored, knob_text
 from sbo_sat.questions.certify import certified_answer
 from sbo_sat.questions.enforce import solve, warm_up
-from sbo_sat.results import Enforcement, Size, delivered
+from sbo_sat.render.words.solutions import actions
+from sbo_sat.results import GAME, Enforcement, Size, delivered
 from sbo_sat.support.budget import TIME_UP, Budget
 from sbo_sat.version import __version__
 
@@ -121,10 +122,13 @@ def _answer(result: Enforcement) -> Row:
     }
     if result.status == "unknown":
         row |= _unfinished(result.stopped)
-    if result.disabled is not None and result.kept:
-        row |= {"cuts": len(result.disabled), "disabled": json.dumps(result.disabled)}
+    if result.kept:
         row |= {"kept_states": result.kept.states, "kept_transitions": result.kept.transitions}
         row["kept_share"] = round(result.kept_share or 0, 6)
+    if result.method == GAME and result.kept:
+        row |= {"cuts": len(result.disablings or ()), "changes": json.dumps(actions(result))}
+    elif result.disabled is not None:
+        row |= {"cuts": len(result.disabled), "disabled": json.dumps(result.disabled)}
         if result.by != DEFAULT_KINDS:
             row["changes"] = json.dumps([change.name for change in result.changes or ()])
     if result.certified and result.status not in ("unknown", "gave-up"):
