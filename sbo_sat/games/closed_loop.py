@@ -14,13 +14,17 @@ ALLOWING_ALL = (Decision({}, frozenset(), frozenset()),)
 
 
 def reduced_supervisor(
-    plant: Automaton, decisions: Sequence[Decision], budget: Budget
+    plant: Automaton, decisions: Sequence[Decision], budget: Budget, own_names: Sequence[str] = ()
 ) -> tuple[Automaton, tuple[Disabling, ...]]:
     """The automaton, and all that it disables. The decisions must be in breadth-first order.
 
     It lacks a transition just where it disables the event. An event that it does not react to is a loop.
+    If the decisions have `own_names`, a merged state keeps the first of them.
     """
-    names = [f"s{state}" for state in merged(decisions, budget)]
+    blocks, name_of = merged(decisions, budget), dict[int, str]()
+    for number, block in enumerate(blocks):
+        name_of.setdefault(block, own_names[number] if own_names else f"q{block}")
+    names = [name_of[block] for block in blocks]
     moves: dict[tuple[str, str], str] = {}
     first_disabled: dict[tuple[str, str], int] = {}
     entered_by: dict[int, tuple[int, str]] = {}
@@ -60,7 +64,7 @@ def reduced_supervisor(
 
 def decisions_in(
     unfolding: Unfolding[int], disabled: Iterable[Transition], unseen: Collection[str]
-) -> list[Decision]:
+) -> dict[str, Decision]:
     """The supervisor that disables these transitions of the plant times the controller's observer."""
     model, cuts = unfolding.model, set(disabled)
     offered: dict[int, list[Transition]] = {}
@@ -73,14 +77,14 @@ def decisions_in(
 
     order = reach([0], lambda memory: moves(memory).values())
     numbers = {memory: number for number, memory in enumerate(order)}
-    return [
-        Decision(
+    return {
+        unfolding.memories[memory]: Decision(
             {event: numbers[target] for event, target in moves(memory).items()},
             frozenset(t.event for t in offered[memory] if t not in cuts),
             frozenset(t.event for t in offered[memory] if t in cuts),
         )
         for memory in order
-    ]
+    }
 
 
 def closed_loop(plant: Automaton, supervisor: Automaton, budget: Budget) -> tuple[Automaton, Size]:

@@ -151,11 +151,12 @@ def solve_exactly(
         kept=problem.size(chosen),
     )
     if supervision:
-        decisions = decisions_in(supervision.unfolding, result.disabled or (), supervision.unseen)
+        named = decisions_in(supervision.unfolding, result.disabled or (), supervision.unseen)
+        decisions, names = list(named.values()), list(named)
         try:
-            supervisor, disablings = reduced_supervisor(task.model, decisions, budget)
+            supervisor, disablings = reduced_supervisor(task.model, decisions, budget, names)
         except KeyboardInterrupt:  # with no time, nothing is merged
-            supervisor, disablings = reduced_supervisor(task.model, decisions, Budget(0))
+            supervisor, disablings = reduced_supervisor(task.model, decisions, Budget(0), names)
             result = replace(result, stopped=INTERRUPTED)
         result = replace(result, supervisor=supervisor, disablings=disablings)
     return result, loop

@@ -46,14 +46,14 @@ def detour(length):
 
 @pytest.mark.parametrize("notion", NOTIONS)
 def test_on_an_acyclic_plant_the_cost_is_the_least_and_so_is_each_move(notion):
-    statuses = set()
+    costs = set()
     for seed in range(SEEDS):
         data, k, rights = editing_question(notion, seed, acyclic=True)
         wins, answers = oracle_games.editing_game(data, notion, k, **rights)
         longest = len(data["states"])
         least = next((bound for bound in range(longest + 1) if wins((), (), bound)), None)
         result = edit(data, notion, k, **rights)
-        statuses.add(result.status)
+        costs.add(least)
         expected = "infeasible" if least is None else "optimal"
         assert (result.status, result.cost, result.lower_bound) == (expected, least, least), seed
         if least is None:
@@ -66,7 +66,7 @@ def test_on_an_acyclic_plant_the_cost_is_the_least_and_so_is_each_move(notion):
             assert result.public is None
         elif not {"secret_pairs", "secret_language"} & set(data):
             assert result.public == oracle_games.fools_one_who_knows(data, result.editor), seed
-    assert statuses == {"optimal", "infeasible"}
+    assert costs > {0}
 
 
 @pytest.mark.parametrize("notion", NOTIONS)

@@ -100,7 +100,7 @@ def test_the_answer_says_what_is_disabled_and_after_what():
     lacking = {(x, e) for x in result.supervisor.states for e in result.model.events} - set(moves)
     assert lacking == {(one.state, one.event) for one in result.disablings} != set()
     for event, state, after in result.disablings:
-        memory = "s0"
+        memory = "q0"
         for seen in after:
             memory = moves[memory, seen]
         assert memory == state and f"disable {event}" in text_of(result)

@@ -4,6 +4,7 @@ import json
 
 import oracle
 import oracle_changes as brute
+import oracle_games
 import pytest
 from running import sbo
 from samples import (
@@ -169,7 +170,7 @@ def check_supervisor(plant, supervisor, unseen, notion, k):
     loop = plant | {"transitions": rows, "secret": [f"{x} {q}" for x, q in pairs if x in plant["secret"]]}
     loop["initial"] = [f"{x} {q}" for x, q in pairs[: len(plant["initial"])]]
     assert oracle.opaque(loop, notion, k)
-    return len(pairs), len(rows)
+    return oracle_games.sequences(loop, 0, lambda *_: 0, 5)
 
 
 @pytest.mark.parametrize("notion", oracle.NOTIONS)
@@ -201,7 +202,8 @@ def test_supervisors(notion):
             )
             if solutions:
                 solved += 1
-                assert check_supervisor(data, result.supervisor.to_dict(), unseen, notion, k) == result.kept
+                unreduced = oracle_games.sequences(result.enforced.to_dict(), 0, lambda *_: 0, 5)
+                assert check_supervisor(data, result.supervisor.to_dict(), unseen, notion, k) == unreduced
     assert solved > 4
 
 

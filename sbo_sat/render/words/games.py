@@ -34,7 +34,7 @@ def tell_supervisor(result: Enforcement, everything: bool = False) -> Iterator[B
     supervisor, items = result.supervisor, supervisor_actions(result, everything)
     if not supervisor or not items:
         return
-    yield Line(f"The supervisor has {counted(len(supervisor.states), 'state')}, and does this:")
+    yield Line(f"Reduced to {counted(len(supervisor.states), 'state')}, the supervisor does this:")
     yield from (Line(f"  {item}") for item in items[: None if everything else _MOST_EVENTS])
     if len(items) > _MOST_EVENTS and not everything:
         yield Line(f"  ... and {len(items) - _MOST_EVENTS:,} more, which --all shows")
