@@ -55,7 +55,7 @@ def _round(searches: list[Search], work: int, budget: Budget) -> list[Run | Limi
     forward, *others = searches
     for search in searches:
         search.effort = work
-    if not others or not COMPILER.ready(budget):  # plain Python would gain nothing from a thread
+    if not others or work < tuning.THREADED_WORK or not COMPILER.ready(budget):  # a thread would not pay
         outcome = advance(forward)
         return [
             outcome,

@@ -28,6 +28,7 @@ MOST_FIRST_LOOK_ROOM = 150_000
 # Then the pruned search gets this much work, before it starts again in both directions.
 FORWARD_WORK = 20_000
 FORWARD_WORK_AN_EDGE = 100
+THREADED_WORK = 300_000  # before this much, the two directions take turns on one core
 LONGEST_ROUND = 20_000_000  # of work, that the two directions do between two looks at each other
 SIMULATION_SHARE = 0.25  # of edges times places: the work after which simulation is worth computing
 
