@@ -105,8 +105,8 @@ class Automaton(Displayed):
         }
         numbering = vars(self).pop("transitions")
         if not isinstance(numbering, Numbering):
-            states = [*as_names(self.states, "states"), *values["initial"]]
-            numbering = number(numbering, states, as_names(self.events, "events"))
+            states, events = as_names(self.states, "states"), as_names(self.events, "events")
+            numbering = number(numbering, states, events, values["initial"])
         known_states, known_events = numbering.state_number, numbering.event_number
         if not values["initial"]:
             raise InputError("the model has no initial state")
@@ -344,7 +344,7 @@ def fields_from_dict(data: Mapping[str, Any]) -> dict[str, Any]:
         if costs.setdefault(transition, row[3]) != row[3]:
             raise InputError(f"{place}: {transition} already has the cost {costs[transition]}")
     values: dict[str, Any] = {key: as_names(data.get(key, ()), key) for key in _NAME_LISTS}
-    numbering = number(data["transitions"], [*values["states"], *values["initial"]], values["events"])
+    numbering = number(data["transitions"], values["states"], values["events"], values["initial"])
     values |= {"transitions": numbering, "states": numbering.states, "events": numbering.events}
     for key, opposite in COMPLEMENTS.items():
         if key in data:

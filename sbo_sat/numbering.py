@@ -13,12 +13,13 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import reduce
 from itertools import chain, count, islice
-from operator import itemgetter
+from operator import countOf, iadd, itemgetter
 from typing import Any, NamedTuple
 
 from sbo_sat.errors import InputError
-from sbo_sat.support.names import as_list, as_name
+from sbo_sat.support.names import are_names, as_list, as_name
 
 # From these numbers of transitions NumPy is quicker: if it is there already, and if it must be imported.
 _WORTH_NUMPY, _WORTH_IMPORTING = 150, 100_000
@@ -100,75 +101,126 @@ def as_rows(rows: Any, place: str) -> list[Row]:
     return checked
 
 
-def as_columns(rows: Any) -> Columns:
-    """Number some transitions in one pass. Rows are gone through one by one only if something is amiss."""
-    names = defaultdict[str, int](count().__next__)
-    return columns_of(names, places_in(names, rows))
-
-
 def columns_of(names: Iterable[str], places: "array[int]") -> Columns:
     return Columns(list(names), list(names), places[0::3], places[1::3], places[2::3])
 
 
 def places_in(names: defaultdict[str, int], rows: Any) -> "array[int]":
     """The places of the three names of each row. `names` gives each new name the next place."""
-    rows, known = rows if type(rows) in (list, tuple) else list(as_list(rows, "transitions")), len(names)
-    if all(issubclass(kind, list | tuple) for kind in set(map(type, rows))) and set(map(len, rows)) <= {3}:
-        with suppress(TypeError):  # a list where a name should be
-            # These two calls do in C, and in half the time, what a loop over the names would.
-            places = itemgetter(*chain.from_iterable(rows))(names) if rows else ()
-            if set(map(type, islice(reversed(names), len(names) - known))) <= {str} and "" not in names:
-                return array("i", struct.pack(f"{len(places)}i", *places))
+    known = len(names)
+    with suppress(TypeError):  # a list where a name should be
+        places = _looked_up(_cells(rows), names)
+        if are_names(list(islice(reversed(names), len(names) - known))):
+            return array("i", _packed(places))
     while len(names) > known:
         names.popitem()
     names.default_factory = count(known).__next__
     return places_in(names, as_rows(rows, "transitions"))
 
 
-def number(transitions: Any, more_states: Iterable[str], more_events: Iterable[str]) -> Numbering:
-    """Of the names in `Columns`, only those that its transitions use count."""
-    columns = transitions if isinstance(transitions, Columns) else as_columns(transitions)
-    with_numpy = len(columns.source) >= (_WORTH_NUMPY if "numpy" in sys.modules else _WORTH_IMPORTING)
-    used_states, used_events = (
-        _distinct([columns.source, columns.target], with_numpy),
-        _distinct([columns.event], with_numpy),
+def number(
+    transitions: Any, states: Collection[str], events: Collection[str], initial: Collection[str] = ()
+) -> Numbering:
+    """`transitions` are rows or `Columns`, and the names that they use are added to those given."""
+    if isinstance(transitions, Columns):
+        return _number_columns(transitions, chain(states, initial), events)
+    rows = transitions if type(transitions) in (list, tuple) else list(as_list(transitions, "transitions"))
+    cells = _cells(rows)
+    columns = cells[0::3], cells[1::3], cells[2::3]
+    del cells
+    with suppress(KeyError, TypeError):  # often each name is given, just once, and so is checked already
+        state, event = _ranked(states), _ranked(events)
+        if len(state) == len(states) and len(event) == len(events) and _looked_up(initial, state):
+            return _number_names(state, event, columns)
+    with suppress(TypeError):  # a list where a name should be
+        all_states = dict.fromkeys(chain(states, initial, columns[0], columns[2]))
+        all_events = dict.fromkeys(chain(events, columns[1]))
+        if are_names(all_states) and are_names(all_events):
+            return _number_names(_ranked(all_states), _ranked(all_events), columns)
+    return number(as_rows(rows, "transitions"), states, events, initial)
+
+
+# These do in C what a loop over the names would, in a third of the time.
+
+
+def _cells(rows: Sequence[Any]) -> list[Any]:
+    """The rows laid end to end. They are gone through one by one only if something is amiss."""
+    are_lists = not rows or (
+        isinstance(rows[0], list | tuple) and countOf(map(type, rows), type(rows[0])) == len(rows)
     )
-    state_names = list(map(columns.states.__getitem__, used_states))
-    event_names = list(map(columns.events.__getitem__, used_events))
-    # Files mostly list their states in order, and a dict keeps that order, which makes sorting quick.
-    states = tuple(sorted(dict.fromkeys(chain(more_states, state_names))))
-    events = tuple(sorted({*event_names, *more_events}))
-    size, kinds = len(states), len(events)
+    if not are_lists or countOf(map(len, rows), 3) < len(rows):
+        rows = as_rows(rows, "transitions")
+    return reduce(iadd, rows, [])
+
+
+def _looked_up(names: Collection[str], numbers: dict[str, int]) -> Sequence[int]:
+    return itemgetter(*names)(numbers) if len(names) > 1 else [numbers[name] for name in names]
+
+
+def _packed(numbers: Sequence[int]) -> bytes:
+    return struct.Struct(f"{len(numbers)}i").pack(*numbers)
+
+
+def numbers_of(names: Collection[str], numbers: dict[str, int]) -> Any:
+    """As a NumPy array."""
+    import numpy as np
+
+    return np.frombuffer(_packed(_looked_up(names, numbers)), np.intc)
+
+
+def _ranked(names: Iterable[str]) -> dict[str, int]:
+    """Files mostly list their names in order. A dict keeps that order, which makes sorting quick."""
+    return dict(zip(sorted(names), count()))
+
+
+def _number_names(state: dict[str, int], event: dict[str, int], columns: Sequence[list[str]]) -> Numbering:
+    look_up: Any = numbers_of if _is_worth_numpy(len(columns[0])) else _looked_up
+    return _encoded(state, event, *map(look_up, columns, (state, event, state)))
+
+
+def _number_columns(columns: Columns, more_states: Iterable[str], more_events: Iterable[str]) -> Numbering:
+    state, (source, target) = _renumbered(columns.states, [columns.source, columns.target], more_states)
+    event, (fired,) = _renumbered(columns.events, [columns.event], more_events)
+    return _encoded(state, event, source, fired, target)
+
+
+def _renumbered(
+    names: list[str], columns: list[Any], more: Iterable[str]
+) -> tuple[dict[str, int], list[Any]]:
+    """The ranks of the names that count, and the columns with ranks for places."""
+    if not _is_worth_numpy(len(columns[0])):
+        named = [list(map(names.__getitem__, column)) for column in columns]
+        ranks = _ranked(dict.fromkeys(chain(more, *named)))
+        return ranks, [_looked_up(column, ranks) for column in named]
+    import numpy as np
+
+    used = np.flatnonzero(np.bincount(np.concatenate(columns)))
+    used_names = list(map(names.__getitem__, used.tolist()))
+    ranks, rank_of = _ranked(dict.fromkeys(chain(more, used_names))), np.empty(len(names), np.intc)
+    rank_of[used] = numbers_of(used_names, ranks)
+    return ranks, [rank_of.take(column) for column in columns]
+
+
+def _encoded(state: dict[str, int], event: dict[str, int], source: Any, fired: Any, target: Any) -> Numbering:
+    """The three columns are all NumPy arrays, or none is."""
+    size, kinds = len(state), len(event)
     if size * size * kinds >= 2**63:
         raise InputError(f"{size:,} states with {kinds:,} events are more than can be numbered")
-    state, event = dict(zip(states, range(size), strict=True)), dict(zip(events, range(kinds), strict=True))
-    new_states, new_events = map(state.__getitem__, state_names), map(event.__getitem__, event_names)
-    if not with_numpy:
-        x, e = (
-            dict(zip(used_states, new_states, strict=True)),
-            dict(zip(used_events, new_events, strict=True)),
-        )
-        codes = {
-            (x[source] * kinds + e[fired]) * size + x[target]
-            for source, fired, target in zip(*columns[2:], strict=True)
-        }
-        return Numbering(states, events, state, event, array("q", sorted(codes)))
-    import numpy as np
+    if isinstance(source, list | tuple):
+        codes = {(x * kinds + e) * size + y for x, e, y in zip(source, fired, target, strict=True)}
+        return Numbering(tuple(state), tuple(event), state, event, array("q", sorted(codes)))
+    packed = source.astype("int64")
+    packed *= kinds
+    packed += fired
+    packed *= size
+    packed += target
+    if not (packed[1:] > packed[:-1]).all():
+        import numpy as np
 
-    of_state, of_event = np.empty(len(columns.states), np.int64), np.empty(len(columns.events), np.int64)
-    of_state[np.asarray(used_states)] = np.fromiter(new_states, np.int64, len(state_names))
-    of_event[np.asarray(used_events)] = np.fromiter(new_events, np.int64, len(event_names))
-    packed = (of_state.take(columns.source) * kinds + of_event.take(columns.event)) * size
-    packed += of_state.take(columns.target)
-    packed.sort()
-    if (repeats := packed[1:] == packed[:-1]).any():
-        packed = packed[np.append(True, ~repeats)]
-    return Numbering(states, events, state, event, array("q", packed.tobytes()))
+        packed.sort()
+        packed = packed[np.append(True, packed[1:] != packed[:-1])]
+    return Numbering(tuple(state), tuple(event), state, event, array("q", packed.tobytes()))
 
 
-def _distinct(columns: list[Any], with_numpy: bool) -> Sequence[int]:
-    if not with_numpy:
-        return list(set[int]().union(*columns))
-    import numpy as np
-
-    return array("q", np.flatnonzero(np.bincount(np.concatenate(columns))).astype(np.int64).tobytes())
+def _is_worth_numpy(transitions: int) -> bool:
+    return transitions >= (_WORTH_NUMPY if "numpy" in sys.modules else _WORTH_IMPORTING)

@@ -78,3 +78,24 @@ def test_closed_components_are_the_smallest_closed_sets():
         closures = {frozenset(reach([node], after.get)) for node in range(8)}
         smallest = sorted(sorted(one) for one in closures if not any(other < one for other in closures))
         assert sorted(map(sorted, closed_components(range(8), after.get, before.get))) == smallest
+
+
+@pytest.mark.parametrize("size", [3, 200])
+def test_a_plant_is_the_same_however_its_names_are_given(size):
+    rows = [[str(n), "ab"[n % 2], str((n + 1) % size)] for n in range(size)]
+    states, given = [str(n) for n in range(size)], {"initial": ["0"], "transitions": rows}
+    ways = [
+        {},
+        {"states": states, "events": ["a", "b"]},
+        {"states": states * 2, "events": ["b", "a", "b"]},
+        {"states": states[1:], "events": ["a"]},
+        {"states": states, "events": ["a", "b"], "transitions": [(int(x), e, y) for x, e, y in rows]},
+        {"transitions": [*map(tuple, reversed(rows)), *rows]},
+    ]
+    for way in ways:
+        model = Automaton.from_dict(given | way)
+        assert (model.states, model.events) == (tuple(sorted(states)), ("a", "b"))
+        assert list(map(list, model.transitions)) == sorted(rows)
+    for wrong in ("0a1", ["0", "a"], ["0", "", "1"], ["0", "a", ["1"]], ["0", "a", True]):
+        with pytest.raises(InputError, match=f"transitions, row {size + 1}: "):
+            Automaton.from_dict(given | ways[1] | {"transitions": [*rows, wrong]})

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from sbo_sat.automaton import Automaton, Transition, numbered, spelt_out
 from sbo_sat.notions import Notion
+from sbo_sat.numbering import numbers_of
 from sbo_sat.results import Leak
 from sbo_sat.support.graphs import reach
 
@@ -38,7 +39,7 @@ class Plant:
         self.target = (codes - pairs * size).astype(np.int32)
         self.source = (pairs // kinds).astype(np.int32)
         self.event = (pairs - self.source * np.int64(kinds)).astype(np.int32)
-        self.starts = np.array(self.numbered(model.initial), np.int32)
+        self.starts = np.sort(numbers_of(model.initial, self.state_number))
         self.secret = _flags(self.state_number, model.secret)
         self.standing = self.secret.astype(np.int8)  # as `Automaton.standing`
         if model.non_secret is not None:
@@ -65,7 +66,7 @@ class Plant:
     def label_of(self, event: str) -> int:
         return self.label_number[self.model.labels.get(event, event)]
 
-    def having(self, events: Iterable[str]) -> NDArray[np.bool_]:
+    def having(self, events: Collection[str]) -> NDArray[np.bool_]:
         """For each transition, whether its event is one of these."""
         return _flags(self.event_number, events).take(self.event)
 
@@ -139,7 +140,7 @@ class Plant:
         return groups
 
 
-def _flags(numbers: dict[str, int], names: Iterable[str]) -> NDArray[np.bool_]:
+def _flags(numbers: dict[str, int], names: Collection[str]) -> NDArray[np.bool_]:
     flags = np.zeros(len(numbers), np.bool_)
-    flags[np.fromiter(map(numbers.__getitem__, names), np.intp)] = True
+    flags[numbers_of(names, numbers)] = True
     return flags

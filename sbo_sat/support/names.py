@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection, Iterable
 from itertools import islice
 from numbers import Integral
+from operator import countOf
 from typing import TypeGuard
 
 from sbo_sat.errors import InputError
@@ -67,8 +68,13 @@ def as_list(values: object, place: str) -> Iterable[object]:
     return values
 
 
+def are_names(values: Collection[object]) -> bool:
+    """Whether all are non-empty strings, which need no converting."""
+    return countOf(map(type, values), str) == len(values) and all(values)
+
+
 def as_names(values: object, place: str) -> list[str]:
-    if isinstance(values, list | tuple | frozenset) and set(map(type, values)) <= {str} and all(values):
+    if isinstance(values, (list, tuple, frozenset)) and are_names(values):
         return list(values)
     return [
         value if type(value) is str and value else as_name(value, place) for value in as_list(values, place)
