@@ -59,6 +59,22 @@ def certify(path: str, notion: str, k: int | None, options: dict[str, Any]) -> F
     }
 
 
+def prove(path: str, notion: str, k: int | None) -> Figures:
+    """Verify a plant, and write and check its certificate. This takes one core, so CPU time is steadier."""
+    model = sbo_sat.load(path)
+    _warm_up()
+    began = time.process_time()
+    verdict = sbo_sat.verify(model, notion, k, certificate="proof.json", memory_limit=8_000)
+    return {"answer": _VERDICTS[verdict.opaque], "finished": True, "seconds": time.process_time() - began}
+
+
+def check() -> Figures:
+    """Check the certificate that was written last."""
+    began = time.process_time()
+    claim = sbo_sat.check("proof.json")
+    return {"answer": _VERDICTS[claim["opaque"]], "finished": True, "seconds": time.process_time() - began}
+
+
 def load(paths: list[str], options: dict[str, Any], notion: str | None) -> Figures:
     """Read a plant, and with a notion verify it too."""
 
@@ -106,6 +122,8 @@ def _peak_megabytes() -> int:
 
 
 if __name__ == "__main__":
-    cells: dict[str, Callable[..., Figures]] = {one.__name__: one for one in (verify, enforce, certify, load)}
+    cells: dict[str, Callable[..., Figures]] = {
+        one.__name__: one for one in (verify, enforce, certify, prove, check, load)
+    }
     figures = cells[sys.argv[1]](*json.loads(sys.argv[2]))
     print(json.dumps(figures | {"megabytes": _peak_megabytes()}))

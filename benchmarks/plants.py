@@ -17,6 +17,17 @@ FAMILIES: dict[str, tuple[str, dict[str, float]]] = {
     "line-5": ("line", {"machines": 5}),
     "dining-5": ("dining", {"philosophers": 5}),
 }
+LARGE_AND_OPAQUE: dict[str, tuple[str, dict[str, float]]] = {
+    "decoy-30000": ("decoy", {"states": 30_000, "missing": 0}),
+    "line-7": ("line", {"machines": 7, "secret": 0.001, "hidden": 0.6}),
+    "decoy-100000": ("decoy", {"states": 100_000, "missing": 0, "density": 3, "nondeterminism": 0}),
+}
+
+
+def write_opaque(name: str, folder: Path) -> Path:
+    family, knobs = LARGE_AND_OPAQUE[name]
+    sbo_sat.save(sbo_sat.generate(family, 1, **knobs), path := folder / f"{name}.json")
+    return path
 
 
 def write_families(folder: Path) -> None:

@@ -17,7 +17,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -28,7 +28,7 @@ import plants
 Figures = dict[str, Any]
 Table = Iterator[list[str]]
 HERE = Path(__file__).resolve().parent
-TABLES = ("start", "verify", "cost", "kept", "certificates", "baselines", "scale", "reading")
+TABLES = ("start", "verify", "cost", "kept", "certificates", "proofs", "baselines", "scale", "reading")
 
 
 @dataclass
@@ -50,14 +50,22 @@ class Bench:
             yield [f"{command} {path.stem}", *(f"{seconds:.2f}" for seconds in times)]
 
     def verify(self) -> Table:
-        yield ["model", "notion", "verdict", "ms", "with building, ms", "MB", *self._titles("ms")[1:]]
+        yield [
+            "model",
+            "notion",
+            "verdict",
+            "ms",
+            "with building, ms",
+            "MB",
+            *self._titles("with building, ms")[1:],
+        ]
         pairs = []
         for path, notion, k in self._jobs():
             limit = {"time_limit": self.options["time_limit"]}
             ours, *others = self._in_each("verify", str(path), notion, k, limit)
             pairs += [(ours, other) for other in others if ours["finished"] and other["finished"]]
             own = [_milliseconds(ours["seconds"]), _milliseconds(ours["whole"]), str(ours["megabytes"])]
-            beside = [_milliseconds(one["seconds"]) if one["finished"] else "undecided" for one in others]
+            beside = [_milliseconds(one["whole"]) if one["finished"] else "undecided" for one in others]
             yield [path.stem, notion, ours["answer"], *own, *beside]
         if pairs:
             alone, whole = (
@@ -78,6 +86,15 @@ class Bench:
             cell = self._cell(self.checkouts[0], "certify", str(path), notion, k, self.options)
             times = [f"{cell.get(key, 0):.2f}" for key in ("solving", "proving", "checking")]
             yield [path.stem, notion, cell["answer"], *times, f"{cell.get('bytes', 0) // 1000:,}"]
+
+    def proofs(self) -> Table:
+        """Certificates of opacity for large plants."""
+        yield ["model", "notion", *self._titles("verify and write"), *self._titles("check")]
+        for name in plants.LARGE_AND_OPAQUE:
+            path = self._written_elsewhere(plants.write_opaque, name)
+            for notion, k in self.questions:
+                cells = [*self._in_each("prove", str(path), notion, k), *self._in_each("check")]
+                yield [name, notion, *(f"{one['seconds']:.1f} s, {one['megabytes']:,} MB" for one in cells)]
 
     def baselines(self) -> Table:
         """The least cost beside the paper's own ways, which get 5 s."""
@@ -118,9 +135,12 @@ class Bench:
         return [f"{_answer(cell)}, {cell['megabytes']:,} MB" for cell in cells]
 
     def _write_large(self, states: int, form: str) -> Path:
-        """Elsewhere, or every later cell would inherit this peak of memory."""
+        return self._written_elsewhere(plants.write_large, states, form)
+
+    def _written_elsewhere(self, write: Callable[..., Path], *arguments: object) -> Path:
+        """In another process, or every later cell would inherit this peak of memory."""
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            return pool.submit(plants.write_large, states, form, self.scratch).result()
+            return pool.submit(write, *arguments, self.scratch).result()
 
     def _jobs(self) -> list[tuple[Path, str, int | None]]:
         return [(path, *question) for path in self.models for question in self.questions]
