@@ -1,6 +1,7 @@
 """Which reader and writer serves which format."""
 
 import os
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -73,11 +74,11 @@ WRITERS: dict[str, Callable[[Automaton, str], str]] = {
 
 @contextmanager
 def blaming(origin: object) -> Iterator[None]:
-    """Put the file's name in front of an error about its content."""
+    """Put the file's name in front of an error about its content, and cut any endless word short."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{origin}: {error}") from None
+        raise InputError(f"{origin}: " + re.sub(r"(\S{250})\S{50,}", r"\1...", str(error))) from None
 
 
 def read_components(path: PathLike, form: str | None, encoding: str | None) -> list[Draft]:

@@ -193,6 +193,15 @@ def test_bad_files_are_refused_by_name_place_and_cause(read, file, message):
         read(*file)
 
 
+@pytest.mark.parametrize(
+    ("name", "word"), [("door.gen", "</Alphabet"), ("door.fsm", "uo"), ("door.json", '"marked')]
+)
+def test_an_error_quotes_only_the_start_of_an_endless_word(read, name, word):
+    with pytest.raises(InputError) as refusal:
+        read(name, DOORS[name].replace(word, word + "9" * 5000))
+    assert len(str(refusal.value)) < 1000
+
+
 @pytest.mark.parametrize("name", DOORS)
 def test_a_mutated_file_is_a_model_or_a_clear_error(read, name):
     outcomes = set()
