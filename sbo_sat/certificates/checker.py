@@ -544,7 +544,9 @@ class Unfolded(Graph):
 
     def successors(self, node: Any) -> list[Any]:
         (_, start, read), leaving = node, self.leaving(node)
-        self.plant.allowance.spend(len(leaving) * (2 + len(read) // 64))
+        # Pairs alone only multiply the plant by its starts, which ordinary models do, so they count for less.
+        work = len(leaving) * (2 + len(read) // 64) if self.alphabet else 1 + len(leaving) // 4
+        self.plant.allowance.spend(work)
         return [(y, start, self.read_on(read, e) if e in self.alphabet else read) for _, e, y in leaving]
 
     def _read_on(self, read: tuple[str, ...], event: str) -> tuple[str, ...]:
@@ -775,10 +777,8 @@ class Obligation:
                 for label, target in runs.steps(place):
                     if label not in following:
                         following[label] = covers.step(estimate, label), {}
-                    (then, known), later = (
-                        following[label],
-                        delay + (place % 3 == AFTER and label not in (SILENT, MARK)),
-                    )
+                    then, known = following[label]
+                    later = delay + (place % 3 == AFTER and label not in (SILENT, MARK))
                     require(holds(target, then, later, known), "the invariant is not closed")
 
     @staticmethod
@@ -898,7 +898,8 @@ def check_bound(plant: Plant, obligations: dict[str, Obligation], bound: int | N
     prices = {} if bound is None else plant.objective()
     most = 0 if bound is None else bound - 1 - sum(price for one, price in prices.items() if one[0] != "made")
     rows: list[Row] = [({one: -price if one[0] == "made" else price for one, price in prices.items()}, -most)]
-    known = cache(lambda: set(map(frozenset, axioms(plant))))
+    cited = {frozenset(map(literal, step["clause"])) for step in proof["clauses"] if step["rule"] == "axiom"}
+    known = cited.intersection(map(frozenset, axioms(plant))) if cited else cited
     for number, step in enumerate(proof["clauses"], 1):
         clause, rule = frozenset(map(literal, step["clause"])), step["rule"]
         try:
@@ -913,7 +914,7 @@ def check_bound(plant: Plant, obligations: dict[str, Obligation], bound: int | N
                     len(clause) == len(sets) == 2 and sets[False] <= sets[True], "that is no part of the set"
                 )
             elif rule == "axiom":
-                require(clause in known(), "that is no axiom")
+                require(clause in known, "that is no axiom")
             else:
                 require(
                     clause >= set(clause_about(plant, rule, frozenset(step["states"]), bound)),
