@@ -27,7 +27,7 @@ from sbo_sat.questions.enforce import enforce
 from sbo_sat.questions.minimal_sets import minimal_sets
 from sbo_sat.questions.repair import repair
 from sbo_sat.questions.verify import survey, verify
-from sbo_sat.render.drawing import Drawing, draw
+from sbo_sat.render.drawing import Drawing, draw, draw_rounds
 from sbo_sat.render.exporting import save_table
 from sbo_sat.render.html import for_notebook
 from sbo_sat.render.report import report
@@ -80,6 +80,7 @@ __all__ = [
     "compare",
     "compositions",
     "draw",
+    "draw_rounds",
     "encode",
     "enforce",
     "generate",

@@ -24,7 +24,7 @@ from sbo_sat.errors import InputError, Interrupted, LimitError
 from sbo_sat.experiments.families import FAMILIES
 from sbo_sat.experiments.generators import defaults
 from sbo_sat.formats.registry import writer_for
-from sbo_sat.render.drawing import picture_form
+from sbo_sat.render.drawing import picture_form, rounds_drawn
 from sbo_sat.render.pictures.picture import MAX_SHOWN
 from sbo_sat.render.pictures.views import VIEWS
 from sbo_sat.render.words.blocks import Line
@@ -53,6 +53,10 @@ def draw(
     notion: AnyNotion = None,
     k: K = None,
     cuts: Annotated[bool, Option("--cuts", help="Also show the changes that `enforce` makes.")] = False,
+    rounds: Annotated[
+        bool,
+        Option(help="Draw each round of greedy, and the optimum. With {} in PATH, each gets its own file."),
+    ] = False,
     max_shown: Annotated[int, Option(metavar="N", min=1, help="Draw at most this many states.")] = MAX_SHOWN,
     math: Annotated[
         bool, Option(help=r"In TikZ, set names such as x0, x_0 and \tau as mathematics.")
@@ -65,9 +69,22 @@ def draw(
     source: Source,
     bounds: Bounds,
 ) -> Exit:
-    """Draw the plant or a composition; with a notion, its leak."""
+    """Draw the plant or a composition; with a notion, its leak, its fix or greedy's rounds."""
     picture_form(output, math)
     one_of("view", view, VIEWS)
+    if rounds:
+        if notion is None or cuts or method == "greedy":
+            raise InputError("--rounds needs --notion, and goes with neither --cuts nor --method greedy")
+        model, results = source.load_with_secrets(terminal, bounds), []
+        for one, share in (("greedy", 0.4), (method, 0.7)):
+            options = keywords(bounds.limits(terminal, share), means, demands)
+            results.append(sbo_sat.enforce(model, notion, k, method=one, objective=objective, **options))
+            terminal.show(describe(results[-1])[:1])
+        _, files = rounds_drawn(
+            results, output, view, max_shown, not no_legend, math, bounds.limits(terminal)
+        )
+        terminal.tell(f"wrote {', '.join(files)}")
+        return Exit.YES
     leak = changes = None
     if not cuts and (method, objective, means, demands) != (
         "auto",

@@ -1,7 +1,7 @@
-"""Draws a plant or one of its structures."""
+"""Draws a plant, one of its structures, or greedy's rounds."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Unpack
@@ -10,11 +10,12 @@ from sbo_sat.automaton import Automaton, as_transitions
 from sbo_sat.changes import Change
 from sbo_sat.errors import InputError
 from sbo_sat.notions import ask
-from sbo_sat.render.pictures.dot import to_dot
+from sbo_sat.render.pictures.dot import series_to_dot, to_dot
 from sbo_sat.render.pictures.graphviz import laid_out
-from sbo_sat.render.pictures.picture import MAX_SHOWN, picture
+from sbo_sat.render.pictures.picture import MAX_SHOWN, Picture, picture
+from sbo_sat.render.pictures.rounds import round_pictures
 from sbo_sat.render.pictures.tikz import to_tikz
-from sbo_sat.results import Leak
+from sbo_sat.results import Comparison, Enforcement, Leak
 from sbo_sat.support.budget import Budget, Limits
 from sbo_sat.support.extras import require
 from sbo_sat.support.files import PathLike, check_writable, write_atomically
@@ -22,6 +23,7 @@ from sbo_sat.support.keywords import with_keywords
 
 _TIKZ = ("tex", "tikz")
 _FORMS = ("svg", "pdf", "png", "dot", *_TIKZ)
+_EACH = "{}"  # in a file's name, it stands for the name of each picture
 
 
 @dataclass(frozen=True)
@@ -85,14 +87,82 @@ def draw(
         raise InputError("draw: changes must be a list of Change, as in result.changes")
     max_shown = int(min(max_shown, sys.maxsize))  # 1e3 and infinity will do
     drawn = picture(model, view, leak, cuts, max_shown, made, question=question, **limits)
-    drawn = drawn if legend else replace(drawn, legend=[])
+    return _deliver([drawn], path, form, legend, math, budget)
+
+
+@with_keywords
+def draw_rounds(
+    comparison: Comparison,
+    path: PathLike | None = None,
+    *,
+    view: str = "plant",
+    max_shown: int = MAX_SHOWN,
+    legend: bool = True,
+    math: bool = False,
+    **limits: Unpack[Limits],
+) -> Drawing | None:
+    """Draw greedy's rounds, one picture for each, beside the optimum of each objective that was compared.
+
+    Args:
+        comparison: The answer of `compare`, for `transitions` and with no requirements.
+        path: As for `draw`. With `{}` in the file's name, each picture gets a file of its own, in whose name
+            that is `round1`, `round2` or `optimum`.
+        view: As for `draw`. A structure is built anew for each round.
+        max_shown: Of more states than this, only those around the leaks and the cuts are drawn.
+        legend: Whether to explain the styles.
+        math: For TikZ: set names such as `x0` as mathematics.
+        **limits: `time_limit`, `max_nodes`, `memory_limit` and `progress`.
+
+    Returns:
+        None if there is a path, and else the pictures as one.
+
+    Raises:
+        InputError: Greedy was not compared, the extra is missing, or a file cannot be written.
+        LimitError: A limit was reached.
+    """
+    return rounds_drawn(comparison.results, path, view, max_shown, legend, math, limits)[0]
+
+
+def rounds_drawn(
+    results: Sequence[Enforcement],
+    path: PathLike | None,
+    view: str,
+    max_shown: int,
+    legend: bool,
+    math: bool,
+    limits: Limits,
+) -> tuple[Drawing | None, list[str]]:
+    """What `draw_rounds` returns, and the files that it wrote."""
+    form, budget = picture_form(path, math), Budget(**limits)
+    greedy = next((result for result in results if result.method == "greedy"), None)
+    if greedy is None:
+        raise InputError("greedy is not in this comparison: it needs by='transitions', and no requirements")
+    exact: dict[str, Enforcement] = {}
+    for result in sorted(results, key=lambda one: (one.status != "optimal", one.cost is None, one.cost or 0)):
+        if result.method != "greedy" and result.by == greedy.by:
+            exact.setdefault(result.objective, result)
+    optima = [exact[objective] for objective in sorted(exact)]
+    pictures = round_pictures(greedy, optima, view, int(min(max_shown, sys.maxsize)), limits)
+    if path is None or _EACH not in Path(path).name:
+        return _deliver([*pictures.values()], path, form, legend, math, budget), [str(path)] * bool(path)
+    files = [str(Path(path).with_name(Path(path).name.replace(_EACH, name))) for name in pictures]
+    for file, drawn in zip(files, pictures.values(), strict=True):
+        _deliver([drawn], file, form, legend, math, budget)
+    return None, files
+
+
+def _deliver(
+    pictures: list[Picture], path: PathLike | None, form: str, legend: bool, math: bool, budget: Budget
+) -> Drawing | None:
+    pictures = pictures if legend else [replace(drawn, legend=[]) for drawn in pictures]
+    dot = to_dot(pictures[0]) if len(pictures) == 1 else series_to_dot(pictures)
     if path is None:
-        svg = laid_out(to_dot(drawn), "svg", budget).decode()
+        svg = laid_out(dot, "svg", budget).decode()
         return Drawing(svg[svg.index("<svg") :])
     if form in _TIKZ:
-        write_atomically(path, to_tikz(drawn, budget, math=math))
+        write_atomically(path, to_tikz(pictures, budget, math=math))
     else:
-        write_atomically(path, to_dot(drawn) if form == "dot" else laid_out(to_dot(drawn), form, budget))
+        write_atomically(path, dot if form == "dot" else laid_out(dot, form, budget))
     return None
 
 

@@ -118,3 +118,11 @@ def test_a_comparison_as_csv(tmp_path):
         found = [(row["method"], row["cost"], row["kept_transitions"]) for row in csv.DictReader(file)]
     assert (found[0], found[-1]) == (("greedy", "10", "0"), ("cpsat", "3", "10"))
     assert sbo("compare", EXAMPLES / "cash-van.json", "-n", "scso", "-o", tmp_path / "t.xls").exit_code == 2
+
+
+@needs_latex
+def test_greedys_rounds_compile_as_one_figure(tmp_path):
+    flags = ["-n", "k-sso", "-k", "2", "--rounds", "--math", "-o", tmp_path / "rounds.tex"]
+    assert sbo("draw", EXAMPLES / "fig7.json", *flags).exit_code == 0
+    assert (tmp_path / "rounds.tex").read_text().count(r"\textbf{Greedy, round") == 3
+    compile_paper(tmp_path, r"\begin{figure}[p]\centering\input{rounds}\caption{Rounds.}\end{figure}")

@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from html import escape
 
-from sbo_sat.render.pictures.picture import Edge, Node, Picture
+from sbo_sat.render.pictures.picture import Edge, Node, Picture, shared_legend
 
 LEAK, CUT, SECRET, FADED = "#C0392B", "#0060A8", "#FAD7A0", "#888888"
+_FRAME = "#BBBBBB"
 _ESCAPES = {ord("\\"): "\\\\", ord('"'): '\\"', ord("&"): "&amp;"} | dict.fromkeys(
     (*range(32), 65534, 65535), " "
 )
@@ -20,25 +22,52 @@ _FOR_SCREENS = (
 
 
 def to_dot(picture: Picture, *, legend: bool = True, settings: Sequence[str] = _FOR_SCREENS) -> str:
+    return _graph(_body(picture) + _legend(picture.legend if legend else []), len(picture.edges), settings)
+
+
+def series_to_dot(pictures: Sequence[Picture]) -> str:
+    """One graph with a frame for each picture, and one legend."""
+    frames, first = [], 0
+    for number, picture in enumerate(pictures):
+        body = [f"  {line}" for line in _body(picture, first)]
+        frames.append([f'  subgraph cluster_{number} {{ color="{_FRAME}";', *body, "  }"])
+        first += len(picture.nodes)
+    # Graphviz stacks them from the bottom up.
+    lines = _legend(shared_legend(pictures)) + [line for frame in reversed(frames) for line in frame]
+    return _graph(lines, sum(len(picture.edges) for picture in pictures), _FOR_SCREENS)
+
+
+def _graph(body: list[str], edges: int, settings: Sequence[str]) -> str:
     lines = ["digraph {", *(f"  {setting}" for setting in settings)]
-    if len(picture.edges) > _CROWDED:
+    if edges > _CROWDED:
         lines.append("  nslimit=2; nslimit1=2; mclimit=0.2;")  # a rougher but quicker layout
-    if picture.caption:
+    return "\n".join([*lines, *body, "}", ""])
+
+
+def _body(picture: Picture, first: int = 0) -> list[str]:
+    """Its nodes are numbered from `first`."""
+    lines = []
+    if picture.title:
+        notes = "".join(f'<br align="left"/>{escape(note)}' for note in picture.caption.split("; ") if note)
+        title = f'<font point-size="13"><b>{escape(picture.title)}</b></font>'
+        lines.append(f'  labelloc=t; labeljust=l; label=<{title}{notes}<br align="left"/>>;')
+    elif picture.caption:
         lines.append(f"  label={_quoted(picture.caption)};")
-    for number, node in enumerate(picture.nodes):
+    for number, node in enumerate(picture.nodes, first):
         lines.append(f"  n{number} [{_node_style(node)}];")
         if node.initial:
             lines.append(f"  start{number} [{_NOTHING}]; start{number} -> n{number};")
-    lines += [f"  n{edge.source} -> n{edge.target} [{_edge_style(edge)}];" for edge in picture.edges]
-    if legend and picture.legend:
-        lines += _legend(picture)
-    return "\n".join([*lines, "}", ""])
+    for edge in picture.edges:
+        lines.append(f"  n{first + edge.source} -> n{first + edge.target} [{_edge_style(edge)}];")
+    return lines
 
 
-def _legend(picture: Picture) -> list[str]:
+def _legend(legend: Sequence[tuple[Node | Edge, str]]) -> list[str]:
+    if not legend:
+        return []
     # Graphviz could pack the legend apart from the plant, but then it drops edge labels.
-    lines = ['  subgraph cluster_legend { label=""; color="#BBBBBB";']
-    for number, (sample, meaning) in enumerate(reversed(picture.legend)):
+    lines = [f'  subgraph cluster_legend {{ label=""; color="{_FRAME}";']
+    for number, (sample, meaning) in enumerate(reversed(legend)):
         key, text = f"key{number}", f"meaning{number}"
         look = f"{_node_style(sample)}, width=0.2, height=0.2" if isinstance(sample, Node) else _NOTHING
         link = "style=invis" if isinstance(sample, Node) else _edge_style(replace(sample, label=""))
@@ -59,8 +88,8 @@ def _node_style(node: Node) -> str:
 
 def _edge_style(edge: Edge) -> str:
     changed = edge.disabled or edge.added or edge.newly_hidden
-    colour = CUT if changed else LEAK if edge.leaking else "black"
-    head = "tee" if edge.disabled else "empty" if edge.uncontrollable else "normal"
+    colour = CUT if changed else LEAK if edge.leaking else FADED if edge.cut_earlier else "black"
+    head = "tee" if edge.disabled or edge.cut_earlier else "empty" if edge.uncontrollable else "normal"
     parts = [
         f"label={_quoted(edge.label)}",
         f'color="{colour}"',

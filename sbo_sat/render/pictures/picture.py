@@ -1,6 +1,6 @@
 """What a picture shows, whatever its file format."""
 
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any, Unpack
@@ -43,6 +43,7 @@ class Edge:
     disabled: bool = False
     added: bool = False
     newly_hidden: bool = False
+    cut_earlier: bool = False
 
 
 @dataclass
@@ -51,6 +52,7 @@ class Picture:
     edges: list[Edge]
     caption: str = ""
     legend: list[tuple[Node | Edge, str]] = field(default_factory=list)
+    title: str = ""
 
 
 def picture(
@@ -69,12 +71,11 @@ def picture(
     return picture_of(scene(model, view, leak, changes, question, limits), max_shown, numbered)
 
 
-def picture_of(scene: Scene, max_shown: int = MAX_SHOWN, numbered: bool = True) -> Picture:
+def picture_of(
+    scene: Scene, max_shown: int = MAX_SHOWN, numbered: bool = True, focus: Sequence[Hashable] = ()
+) -> Picture:
     structure = scene.structure
-    # If a leak is too long to show whole, its end matters most.
-    arcs = chain(reversed(scene.path), scene.cut, sorted(scene.added))
-    focus = [end for arc in arcs for end in (arc[2], arc[0])] + [scene.leak_start] * bool(scene.leak_start)
-    shown = _neighbourhood(structure, focus or structure.initial, max_shown)
+    shown = _neighbourhood(structure, focus or focus_of(scene) or structure.initial, max_shown)
     number = {state: n for n, state in enumerate(state for state in structure.states if state in shown)}
     open_ended = {end for x, _, y in structure.edges if x not in shown or y not in shown for end in (x, y)}
     nodes = [_node(scene, state, state in open_ended) for state in number]
@@ -82,11 +83,24 @@ def picture_of(scene: Scene, max_shown: int = MAX_SHOWN, numbered: bool = True) 
     notes = [scene.note] * bool(scene.note)
     if len(shown) < len(structure.states):
         near = "the leak" if scene.path else "the cuts" if scene.cut else "the start"
+        near = "the leaks and cuts" if focus else near
         notes.append(f"{len(shown)} of {len(structure.states):,} states, around {near}")
         notes.append("\N{HORIZONTAL ELLIPSIS} has more transitions")
     estimates = [node[1] if isinstance(node, tuple) else node for node in number if not isinstance(node, str)]
     marks_secrets = any(estimate & scene.model.secret for estimate in estimates)
     return Picture(nodes, edges, "; ".join(notes), _legend(nodes, edges, marks_secrets))
+
+
+def focus_of(scene: Scene) -> list[Hashable]:
+    """The nodes that matter, most of all first. If a leak is too long to show whole, its end matters most."""
+    arcs = chain(reversed(scene.path), scene.cut, sorted(scene.added))
+    return [end for arc in arcs for end in (arc[2], arc[0])] + [scene.leak_start] * bool(scene.leak_start)
+
+
+def shared_legend(pictures: Iterable[Picture]) -> list[tuple[Node | Edge, str]]:
+    entries = {meaning: sample for one in pictures for sample, meaning in one.legend}
+    legend = [(sample, meaning) for meaning, sample in entries.items()]
+    return sorted(legend, key=lambda entry: isinstance(entry[0], Edge))
 
 
 def _node(scene: Scene, node: Any, is_open_ended: bool) -> Node:
@@ -123,10 +137,11 @@ def _edges(scene: Scene, number: dict[Any, int], numbered: bool) -> list[Edge]:
             disabled=arc in cut,
             added=arc in scene.added,
             newly_hidden=event in scene.newly_hidden,
+            cut_earlier=arc in scene.cut_earlier,
         )
         if not isinstance(source, frozenset) and model.label(event) not in (event, None):
             event += f" / {model.label(event)}"
-        sign = "\N{MULTIPLICATION SIGN} " * edge.disabled + "+ " * edge.added
+        sign = "\N{MULTIPLICATION SIGN} " * (edge.disabled or edge.cut_earlier) + "+ " * edge.added
         order = f" [{','.join(steps[arc])}]" if numbered and edge.leaking else ""
         labels.setdefault(edge, []).append(sign + (f"({event})" if edge.newly_hidden else event) + order)
     return [replace(edge, label=_edge_label(texts)) for edge, texts in labels.items()]
@@ -181,6 +196,7 @@ def _legend(nodes: list[Node], edges: list[Edge], marks_secrets: bool) -> list[t
         "uncontrollable": ("", "uncontrollable"),
         "leaking": ("[step]", "the leak"),
         "disabled": ("\N{MULTIPLICATION SIGN}", "disabled"),
+        "cut_earlier": ("\N{MULTIPLICATION SIGN}", "cut earlier"),
         "added": ("+", "added"),
         "newly_hidden": ("( )", "now hidden"),
     }

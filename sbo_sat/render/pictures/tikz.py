@@ -6,14 +6,15 @@ heads are plain paths. It shrinks itself to the width and height of the text.
 
 import logging
 import re
-from collections.abc import Callable, Iterator
+import textwrap
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from sbo_sat.render.latex import as_math, as_text, math_shape
 from sbo_sat.render.pictures.dot import CUT, LEAK, SECRET, to_dot
 from sbo_sat.render.pictures.graphviz import laid_out
-from sbo_sat.render.pictures.picture import Edge, Node, Picture
+from sbo_sat.render.pictures.picture import Edge, Node, Picture, shared_legend
 from sbo_sat.support.budget import Budget
 from sbo_sat.support.extras import require
 
@@ -24,6 +25,9 @@ _PAGE = 345 + 440j  # what a figure has in a plain article
 _FONT = 9  # points
 _LETTER, _LINE = 4.7, 13  # the width of an average letter, and the height of a line of the legend
 _SAMPLE = 22  # the width of a sample in the legend
+_BOLD = 1.1  # how much wider bold letters are
+_HEADING_LETTERS = 50
+_GAP, _MARGIN = 6, 5  # between the frames of a series, and inside each
 _GOOD_SCALE, _LEGIBLE_SCALE = 0.85, 0.55
 _SETTINGS = (
     f'node [fontname="Helvetica", fontsize={_FONT}, width=0.3, height=0.3, margin="0.04,0.02"];',
@@ -41,22 +45,47 @@ class _Layout(NamedTuple):
     graph: Any
     size: Point
 
+
+class _Grid(NamedTuple):
+    layouts: list[_Layout]
+    cell: Point
+    columns: int
+
+    @property
+    def size(self) -> Point:
+        rows = -(-len(self.layouts) // self.columns)
+        return complex(self.columns * (self.cell.real + _GAP) - _GAP, rows * (self.cell.imag + _GAP) - _GAP)
+
+    def origin(self, number: int) -> Point:
+        """The lower left corner of a cell."""
+        row, column = divmod(number, self.columns)
+        top = self.size.imag - row * (self.cell.imag + _GAP)
+        return complex(column * (self.cell.real + _GAP), top - self.cell.imag)
+
     @property
     def scale(self) -> float:
         return min(1, _PAGE.real / self.size.real, _PAGE.imag / self.size.imag)
 
 
-def to_tikz(picture: Picture, budget: Budget, *, math: bool = False) -> str:
-    layout = _best_layout(picture, budget, math)
+def to_tikz(pictures: Sequence[Picture], budget: Budget, *, math: bool = False) -> str:
+    """One figure. Several pictures stand in the grid that needs least shrinking, and share a legend."""
+    grid, legend = _best_grid(pictures, budget, math), shared_legend(pictures)
     if math:
-        _warn_of_look_alikes(picture)
-    if layout.scale < _LEGIBLE_SCALE:
+        _warn_of_look_alikes(pictures)
+    if grid.scale < _LEGIBLE_SCALE:
         message = "at the width of an article its letters are %.1f pt high; --max-shown draws fewer states"
-        _LOG.warning(message, _FONT * layout.scale)
-    width = max(layout.size.real, 0.7 * _PAGE.real * bool(picture.legend or picture.caption))
-    notes, depth = _notes(picture, width)
-    middle = (width - layout.size.real) / 2
-    corner, height = complex(width, layout.size.imag), layout.size.imag + depth
+        _LOG.warning(
+            message + ", and {} in the file's name parts the pictures" * (len(pictures) > 1),
+            _FONT * grid.scale,
+        )
+    caption = "" if pictures[0].title else pictures[0].caption
+    width = max(grid.size.real, 0.7 * _PAGE.real * bool(legend or caption))
+    notes, depth = _notes(legend, caption, width)
+    corner, height = complex(width, grid.size.imag), grid.size.imag + depth
+    panels: list[str] = []
+    for number, (picture, layout) in enumerate(zip(pictures, grid.layouts, strict=True)):
+        origin = grid.origin(number) + (width - grid.size.real) / 2
+        panels += _panel(picture, layout, origin, grid.cell, as_math if math else as_text)
     colours = {"leak": LEAK, "cut": CUT, "secret": SECRET}
     return "\n".join(
         [
@@ -68,9 +97,7 @@ def to_tikz(picture: Picture, budget: Budget, *, math: bool = False) -> str:
             r"\noindent\begin{tikzpicture}[",
             _STYLES,
             rf"\useasboundingbox {_at(-depth * 1j)} rectangle {_at(corner)};",
-            rf"\begin{{scope}}[shift={{{_at(middle)}}}]",
-            *_graph(picture, layout.graph, as_math if math else as_text),
-            r"\end{scope}",
+            *panels,
             *notes,
             r"\end{tikzpicture}\endgroup",
             "",
@@ -78,33 +105,66 @@ def to_tikz(picture: Picture, budget: Budget, *, math: bool = False) -> str:
     )
 
 
-def _warn_of_look_alikes(picture: Picture) -> None:
-    for items in (picture.nodes, picture.edges):
+def _warn_of_look_alikes(pictures: Sequence[Picture]) -> None:
+    states = [node.label for picture in pictures for node in picture.nodes]
+    events = [edge.label for picture in pictures for edge in picture.edges]
+    for labels in (states, events):
         first: dict[str, str] = {}
-        for label in dict.fromkeys(item.label for item in items):
+        for label in dict.fromkeys(labels):
             if first.setdefault(as_math(label), label) != label:
                 _LOG.warning("as mathematics, %s and %s look the same", first[as_math(label)], label)
 
 
-def _best_layout(picture: Picture, budget: Budget, math: bool) -> _Layout:
+def _best_grid(pictures: Sequence[Picture], budget: Budget, math: bool) -> _Grid:
     """From left to right if that fits a page, and else in the direction that needs less shrinking."""
-    if math:
-        picture = replace(
-            picture,
-            nodes=[replace(node, label=math_shape(node.label)) for node in picture.nodes],
-            edges=[replace(edge, label=math_shape(edge.label)) for edge in picture.edges],
-        )
-    layouts = []
-    for direction, padding in (("LR", ""), ("TB", " ")):  # going down, a label would touch its edge
-        edges = [replace(edge, label=f"{padding}{edge.label}{padding}") for edge in picture.edges]
-        settings = (f"graph [rankdir={direction}, nodesep=0.24, ranksep=0.2];", *_SETTINGS)
-        dot = to_dot(Picture(picture.nodes, edges), settings=settings)
-        graph = require("pygraphviz", "drawing").AGraph(string=laid_out(dot, "dot", budget).decode())
-        size = _point(graph.graph_attr["bb"].split(",", 2)[2])
-        layouts.append(_Layout(graph, size + 1 + 1j))
-        if layouts[0].scale >= _GOOD_SCALE:
-            break
-    return max(layouts, key=lambda layout: layout.scale)
+    grids = []
+    for direction in ("LR", "TB"):
+        layouts = [_layout(picture, direction, budget, math) for picture in pictures]
+        rooms = list(map(_room, pictures, layouts))
+        cell = complex(max(room.real for room in rooms), max(room.imag for room in rooms))
+        grids += [_Grid(layouts, cell, columns) for columns in range(len(pictures), 0, -1)]
+        if good := next((grid for grid in grids if grid.scale >= _GOOD_SCALE), None):
+            return good
+    return max(grids, key=lambda grid: grid.scale)
+
+
+def _layout(picture: Picture, direction: str, budget: Budget, math: bool) -> _Layout:
+    shape = math_shape if math else str
+    padding = " " * (direction == "TB")  # going down, a label would touch its edge
+    nodes = [replace(node, label=shape(node.label)) for node in picture.nodes]
+    edges = [replace(edge, label=f"{padding}{shape(edge.label)}{padding}") for edge in picture.edges]
+    settings = (f"graph [rankdir={direction}, nodesep=0.24, ranksep=0.2];", *_SETTINGS)
+    dot = to_dot(Picture(nodes, edges), settings=settings)
+    graph = require("pygraphviz", "drawing").AGraph(string=laid_out(dot, "dot", budget).decode())
+    return _Layout(graph, _point(graph.graph_attr["bb"].split(",", 2)[2]) + 1 + 1j)
+
+
+def _heading(picture: Picture) -> list[str]:
+    """The lines above a picture that has a title."""
+    notes = (line for note in picture.caption.split("; ") for line in textwrap.wrap(note, _HEADING_LETTERS))
+    return [picture.title, *notes] if picture.title else []
+
+
+def _room(picture: Picture, layout: _Layout) -> Point:
+    if not (heading := _heading(picture)):
+        return layout.size
+    width = max(layout.size.real, _BOLD * _LETTER * len(picture.title), _LETTER * max(map(len, heading)))
+    return complex(width + 2 * _MARGIN, layout.size.imag + _LINE * len(heading) + 2 * _MARGIN)
+
+
+def _panel(
+    picture: Picture, layout: _Layout, origin: Point, cell: Point, written: Callable[[str], str]
+) -> Iterator[str]:
+    if picture.title:
+        yield rf"\draw[lightgray] {_at(origin)} rectangle {_at(origin + cell)};"
+    for number, line in enumerate(_heading(picture)):
+        place = origin + complex(_MARGIN, cell.imag - _MARGIN - _LINE * (number + 0.5))
+        text = as_text(line) if number else rf"\textbf{{{as_text(line)}}}"
+        yield rf"\node[anchor=mid west] at {_at(place)} {{{text}}};"
+    margin = complex((cell.real - layout.size.real) / 2, _MARGIN * bool(picture.title))
+    yield rf"\begin{{scope}}[shift={{{_at(origin + margin)}}}]"
+    yield from _graph(picture, layout.graph, written)
+    yield r"\end{scope}"
 
 
 def _graph(picture: Picture, graph: Any, written: Callable[[str], str]) -> Iterator[str]:
@@ -150,7 +210,7 @@ def _arrow(edge: Edge, points: list[Point]) -> Iterator[str]:
     )
     yield rf"\draw[{colour}{', hidden' * (edge.hidden or edge.newly_hidden)}] {path};"
     across = (tip - base) / (abs(tip - base) or 1) * 2j
-    if edge.disabled:
+    if edge.disabled or edge.cut_earlier:
         bar = f"{_at(base - 2 * across)} -- {_at(base + 2 * across)}"
         yield rf"\draw[{colour}] {bar} {_at(base)} -- {_at(tip)};"
     else:
@@ -163,11 +223,11 @@ def _arrow(edge: Edge, points: list[Point]) -> Iterator[str]:
         yield rf"\draw[{colour}, line join=round, fill={fill}] {head} -- cycle;"
 
 
-def _notes(picture: Picture, width: float) -> tuple[list[str], float]:
+def _notes(legend: Sequence[tuple[Node | Edge, str]], caption: str, width: float) -> tuple[list[str], float]:
     """The legend and the caption in lines below the picture, and how far down they go."""
     lines: list[str] = []
     depth, left = 0.0, width
-    for sample, meaning in picture.legend:
+    for sample, meaning in legend:
         text = meaning if isinstance(sample, Node) else f"{meaning} {sample.label}".strip()
         room = _SAMPLE + _LETTER * (len(text) + 3)
         if left + room > width:
@@ -180,7 +240,7 @@ def _notes(picture: Picture, width: float) -> tuple[list[str], float]:
             lines += _arrow(sample, [here, here + 5, here + 10, here + _SAMPLE - 8, here + _SAMPLE - 3])
         lines.append(rf"\node[anchor=mid west] at {_at(here + _SAMPLE)} {{{as_text(text)}}};")
         left += room
-    for note in filter(None, picture.caption.split("; ")):
+    for note in filter(None, caption.split("; ")):
         depth += _LINE
         lines.append(rf"\node[anchor=mid west] at {_at(-depth * 1j)} {{{as_text(note)}}};")
     return lines, depth and depth + _LINE / 2
@@ -188,7 +248,7 @@ def _notes(picture: Picture, width: float) -> tuple[list[str], float]:
 
 def _colour(edge: Edge) -> str:
     is_changed = edge.disabled or edge.added or edge.newly_hidden
-    return "changed" if is_changed else "leaking" if edge.leaking else "black"
+    return "changed" if is_changed else "leaking" if edge.leaking else "gray" if edge.cut_earlier else "black"
 
 
 def _spline(arc: Any) -> list[Point]:

@@ -60,6 +60,7 @@ class Scene(NamedTuple):
     lost: Collection[Hashable] = ()  # the nodes that the changes put out of reach
     leaking: Collection[Hashable] = ()  # the nodes that show a leak, before the changes
     note: str = ""
+    cut_earlier: Collection[Arc] = ()  # by an earlier round of greedy
 
 
 def scene(

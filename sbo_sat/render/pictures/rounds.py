@@ -1,0 +1,109 @@
+"""Greedy's rounds, a picture for each, and then the optimum."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from sbo_sat.automaton import Automaton
+from sbo_sat.changes import Change
+from sbo_sat.notions import Question, ask
+from sbo_sat.render.pictures.picture import Picture, focus_of, picture_of
+from sbo_sat.render.pictures.views import Scene, scene
+from sbo_sat.results import Enforcement, Leak, Size, Transitions
+from sbo_sat.search.deciding import find_leak
+from sbo_sat.support.budget import Budget, Limits
+from sbo_sat.support.names import counted
+
+_GOALS = {"cost": "least cost", "kept": "most kept"}
+
+
+class _Step(NamedTuple):
+    name: str  # fit for a file's name
+    title: str
+    notes: list[str]
+    model: Automaton
+    earlier: Transitions = ()
+    cuts: Transitions = ()
+    leak: Leak | None = None
+
+
+def round_pictures(
+    greedy: Enforcement, exact: Sequence[Enforcement], view: str, max_shown: int, limits: Limits
+) -> dict[str, Picture]:
+    """By name, in order. Pictures of one plant show the same states, so that they can be compared."""
+    question = ask(greedy.notion, greedy.k)
+    steps = [*_rounds(greedy, question, Budget(**limits)), *(_optimum(one, len(exact) > 1) for one in exact)]
+    scenes = [_scene(step, view, question, limits) for step in steps]
+    is_one_plant = view == "plant" and all(step.model is greedy.model for step in steps)
+    focus = _in_turn([focus_of(one) for one in scenes]) if is_one_plant else []
+    pictures = {}
+    for step, one in zip(steps, scenes, strict=True):
+        drawn = picture_of(one, max_shown, focus=focus)
+        caption = "; ".join(filter(None, [*step.notes, drawn.caption]))
+        pictures[step.name] = replace(drawn, title=step.title, caption=caption)
+    return pictures
+
+
+def _rounds(greedy: Enforcement, question: Question, budget: Budget) -> Iterator[_Step]:
+    model, rounds = greedy.model, greedy.rounds or ()
+    earlier: Transitions = ()
+    for number, cuts in enumerate(rounds, 1):
+        notes = _why_it_leaks(number)
+        if number == len(rounds) and greedy.disabled is not None:
+            notes += [f"in all: {_outcome(greedy, earlier + cuts)}"]
+        title = f"Greedy, round {number}: {counted(len(cuts), 'cut')}"
+        leak = find_leak(model.without(earlier), question, budget)
+        yield _Step(f"round{number}", title, notes, model, earlier, cuts, leak)
+        earlier += cuts
+    last = len(rounds) + 1
+    if greedy.status in ("gave-up", "infeasible"):
+        controllable = {t for t in model.transitions if t.event not in model.uncontrollable}
+        leak = find_leak(model.without(earlier), question, budget, avoid=controllable.difference(earlier))
+        title = f"Greedy, round {last}: {'gives up' if rounds else 'no solution'}"
+        notes = [*_why_it_leaks(last), "no step of it can be cut"]
+        yield _Step(f"round{last}", title, notes, model, earlier, leak=leak)
+    elif greedy.stopped:
+        yield _Step(f"round{last}", f"Greedy, round {last}: stopped", [greedy.stopped], model, earlier)
+    elif not rounds:
+        yield _Step("round1", "Greedy: no leak to cut", [], model)
+
+
+def _why_it_leaks(number: int) -> list[str]:
+    """A round stops every leak that it finds, so a leak of the next round had a cover until then."""
+    return [f"the leak is new: round {number - 1} cut its cover"] * (number > 1)
+
+
+def _optimum(result: Enforcement, is_one_of_several: bool) -> _Step:
+    name, goal = "optimum" + f"-{result.objective}" * is_one_of_several, _GOALS[result.objective]
+    if result.status == "infeasible":
+        return _Step(name, "Exact: no solution", [], result.model)
+    if result.disabled is None:
+        return _Step(name, f"Exact ({goal}): no set found", [result.stopped or ""], result.model)
+    title = f"The optimum ({goal})" if result.status == "optimal" else f"Best found ({goal}), not proven"
+    return _Step(name, title, [_outcome(result, result.disabled)], result.model, cuts=result.disabled)
+
+
+def _outcome(result: Enforcement, cuts: Transitions) -> str:
+    assert result.kept is not None
+    cost = f" (cost {result.model.cost_of(cuts, 'cost'):,})" * bool(result.model.costs)
+    kept = f"{result.kept.transitions:,} of {counted(Size.of(result.model).transitions, 'transition')}"
+    return f"{counted(len(cuts), 'cut')}{cost}, keeping {kept}"
+
+
+def _scene(step: _Step, view: str, question: Question, limits: Limits) -> Scene:
+    """The plant keeps its earlier cuts in sight. A structure is built anew each round, as in greedy."""
+    if view == "plant":
+        model, cuts = step.model, step.earlier + step.cuts
+    else:
+        model, cuts = step.model.without(step.earlier), step.cuts
+    drawn = scene(model, view, step.leak, [Change(disable=cuts)] if cuts else [], question, limits)
+    if view == "plant":
+        return drawn._replace(cut=step.cuts, cut_earlier=frozenset(step.earlier))
+    # That the cuts leave no leaking node here says nothing of the next round's structure.
+    return drawn._replace(note="") if drawn.cut else drawn
+
+
+def _in_turn(lists: Sequence[Sequence[Hashable]]) -> list[Hashable]:
+    """The first of each list, then the second of each, and so on, so that no picture is left out."""
+    longest = max(map(len, lists))
+    return [one[place] for place in range(longest) for one in lists if place < len(one)]
