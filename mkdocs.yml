@@ -37,6 +37,7 @@ nav:
       - Tutorial: tutorial.md
       - Tutorial, part 2: tutorial-components.md
   - Guides:
+      - choosing.md
       - question.md
       - mechanisms.md
       - protocols.md
