@@ -174,6 +174,7 @@ def compose(parts: list[Draft], options: Mapping[str, Any], title: str = "") -> 
         parts=tuple(parts),
         stated=stated,
         secret_language=language,
+        has_neutral_states="non_secret" in options or any(part.non_secret is not None for part in parts),
         max_states=max_states,
         **flags,
     )

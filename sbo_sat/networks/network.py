@@ -1,17 +1,18 @@
 """A plant as its components, of which the product is one view."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 
 from sbo_sat.automaton import Automaton, Transition
 from sbo_sat.components import Component
+from sbo_sat.errors import InputError
 from sbo_sat.formats.draft import Draft
-from sbo_sat.formats.registry import blaming
 from sbo_sat.formats.variables import Variable
 from sbo_sat.networks.model_warnings import warn_of_secrets_everywhere
-from sbo_sat.networks.product import MAX_STATES, Product, own_fields
+from sbo_sat.networks.product import MAX_STATES, Product, TooLarge, own_fields
 from sbo_sat.networks.regions import StateSets
 from sbo_sat.support.memory import no_garbage_collection
 from sbo_sat.support.names import counted
@@ -28,6 +29,7 @@ class Network:
         uncontrollable: The events that cannot be disabled.
         labels: What the intruder sees of an event, where that is not its name.
         secret_language: The plant is also in secret while its events so far are a word that this marks.
+        has_neutral_states: Whether it names its non-secret states, so that some may be neither.
         name: A title.
         max_states: The largest product that is built of it, or of some of its components.
         parts: Internal: the automata and variables, as they were read. `components` describes them.
@@ -40,6 +42,7 @@ class Network:
     uncontrollable: frozenset[str] = frozenset()
     labels: Mapping[str, str] = field(default_factory=dict)
     secret_language: Automaton | None = None
+    has_neutral_states: bool = False
     name: str = ""
     max_states: int = MAX_STATES
     parts: tuple[Draft, ...]
@@ -59,7 +62,7 @@ class Network:
         Raises:
             InputError: It has more than `max_states` states.
         """
-        return product_of(self, self.max_states)
+        return _product(self, self.max_states)
 
     def label(self, event: str) -> str | None:
         """What the intruder sees of an event.
@@ -82,6 +85,10 @@ class Network:
             The labels of the observable ones.
         """
         return tuple(label for transition in run if (label := self.label(transition.event)))
+
+    def __getstate__(self) -> dict[str, object]:
+        """Without the views that are kept with it."""
+        return {one.name: getattr(self, one.name) for one in fields(self)}
 
     def __repr__(self) -> str:
         sizes = f"{counted(len(self.parts), 'component')}, {counted(len(self.events), 'event')}"
@@ -115,21 +122,37 @@ def growing_parts(network: Network) -> list[Draft]:
     return parts
 
 
-def product_of(network: Network, max_states: int) -> Automaton:
+def product_within(network: Network, most: float) -> Automaton | None:
+    """None if it has more than so many states, or than the network's `max_states`."""
+    with suppress(TooLarge):
+        product = _product(network, min(most, network.max_states))
+        return product if len(product.states) <= most or is_one_automaton(network.parts) else None
+    return None
+
+
+def has_neutral_states(model: Automaton | Network) -> bool:
+    """Whether it names its non-secret states."""
+    return model.has_neutral_states if isinstance(model, Network) else model.non_secret is not None
+
+
+def _product(network: Network, most: float) -> Automaton:
     """It is built once, and then kept with the network."""
     if "_product" not in vars(network):
-        with no_garbage_collection(), blaming(origin_of(network.parts)):
-            vars(network)["_product"] = _multiplied(network, max_states)
+        try:
+            with no_garbage_collection():
+                vars(network)["_product"] = _multiplied(network, most)
+        except InputError as error:
+            raise type(error)(f"{origin_of(network.parts)}: {error}") from None
     product: Automaton = vars(network)["_product"]
     return product
 
 
-def _multiplied(network: Network, max_states: int) -> Automaton:
+def _multiplied(network: Network, max_states: float) -> Automaton:
     parts = growing_parts(network)
     if is_one_automaton(parts):
-        fields = own_fields(parts[0], state_sets(network, parts))
+        values = own_fields(parts[0], state_sets(network, parts))
     else:
-        fields = Product(parts, network.events, max_states).fields(state_sets(network, parts))
+        values = Product(parts, network.events, max_states).fields(state_sets(network, parts))
     product = Automaton(
         name=network.name,
         events=network.events,
@@ -138,7 +161,7 @@ def _multiplied(network: Network, max_states: int) -> Automaton:
         labels=network.labels,
         secret_language=network.secret_language,
         components=as_components(parts),
-        **fields,
+        **values,
     )
     if len(product.secret) == len(product.states):
         warn_of_secrets_everywhere(parts, origin_of(parts))

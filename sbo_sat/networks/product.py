@@ -25,7 +25,7 @@ class TooLarge(InputError):
 class Product:
     """A state is named by its parts, joined with `|`. An event fires in every part that has it."""
 
-    def __init__(self, parts: Sequence[Draft], events: Sequence[str], max_states: int) -> None:
+    def __init__(self, parts: Sequence[Draft], events: Sequence[str], max_states: float) -> None:
         self._max_states = max_states
         starts = [in_natural_order(set(part.initial)) for part in parts]
         self._check(count := math.prod(map(len, starts)), 0)
