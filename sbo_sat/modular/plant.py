@@ -1,0 +1,98 @@
+"""A network made ready for one job."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import TypeVar
+
+from sbo_sat.errors import LimitError
+from sbo_sat.modular import tuning
+from sbo_sat.modular.compiling import Compiled
+from sbo_sat.modular.diagrams import Diagrams, States, within_memory
+from sbo_sat.modular.effort import Effort
+from sbo_sat.modular.space import Reachable, Space
+from sbo_sat.modular.system import Moves, System
+from sbo_sat.networks.network import Network
+from sbo_sat.results import Size
+from sbo_sat.support.budget import Budget
+
+Answer = TypeVar("Answer")
+
+
+class ProductIsQuicker(Exception):
+    """The network is hard as it is, and its product is not too large."""
+
+
+class ModularPlant:
+    """What the searches of a job share, also where they are about changed copies of the network."""
+
+    def __init__(self, network: Network, budget: Budget) -> None:
+        if "_compiled" not in vars(network):  # it is kept with the network, as the product is
+            vars(network)["_compiled"] = Compiled(network, budget)
+        self.network, self.effort = network, Effort(budget)
+        self.compiled: Compiled = vars(network)["_compiled"]
+        self.system: System = self.compiled.system
+
+    @cached_property
+    def diagrams(self) -> Diagrams:
+        return Diagrams(self.system, self.effort)
+
+    @cached_property
+    def reachable(self) -> Reachable:
+        """Of the unchanged network."""
+        return Reachable(self.space(self.system))
+
+    def space(self, system: System) -> Space:
+        return Space(self.diagrams, system)
+
+    def working(self, job: Callable[[], Answer], *, may_multiply: bool = False) -> Answer:
+        """Do a job that can be broken off and resumed. If `may_multiply`, a long one may be given up."""
+        try:
+            with within_memory(self.effort):
+                with self.effort.at_most(tuning.PATIENCE if may_multiply else math.inf):
+                    self._rule_out_faults()
+                    return job()
+                if not self.has_at_most(self.network.max_states):
+                    self._rule_out_faults()
+                    return job()
+        except LimitError:
+            self.effort.budget.check()
+            if not (may_multiply and self.has_at_most(self.network.max_states)):
+                raise
+        raise ProductIsQuicker
+
+    def if_quick(self, job: Callable[[], Answer], work: float) -> Answer | None:
+        """For what is good to know, but not worth waiting for."""
+        try:
+            with within_memory(self.effort), self.effort.regardless(work):
+                return job()
+        except LimitError:
+            pass
+        return None
+
+    def has_at_most(self, states: float) -> bool | None:
+        """Whether so many states are reachable, at most. None if that is hard to tell."""
+
+        def count() -> bool:
+            growth, parts = enumerate(self.reachable.growing()), self.system.parts
+            if any(n % 8 == 0 and self.diagrams.count(found, parts) > states for n, found in growth):
+                return False
+            return self.diagrams.count(self.reachable.so_far, parts) <= states
+
+        return math.prod(self.system.layout.sizes) <= states or self.if_quick(count, tuning.SIZING_WORK)
+
+    def size(self, reachable: Reachable) -> Size:
+        """Of the product, in which the parts that remember a secret's history have no share."""
+        system, diagrams = reachable.space.system, self.diagrams
+        own = frozenset(range(len(self.compiled.parts)))
+        states: States = diagrams.forgetting(reachable.states(), system.parts - own)
+        by_event: dict[str, list[Moves]] = {}
+        for event, moves in system.projected(own).actions.values():
+            by_event.setdefault(event, []).append(moves)
+        transitions = sum(diagrams.count_transitions(states, own, actions) for actions in by_event.values())
+        return Size(diagrams.count(states, own), transitions)
+
+    def _rule_out_faults(self) -> None:
+        for cubes, error in self.compiled.faults:
+            if self.reachable.meets(self.diagrams.in_cubes(cubes)):
+                raise error
