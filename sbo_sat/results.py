@@ -1,6 +1,6 @@
 """The answers, as plain immutable data."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, Protocol, TypeVar, cast
@@ -52,12 +52,19 @@ class Leak:
     ) -> "Leak":
         steps = tuple(run)
         states = [start, *(t.target for t in steps)]
-        if notion.leak.layers[0].marks is ALL:  # it looks back to an observation, not to a hidden step
-            while marker and steps[marker - 1].event in model.unobservable:
-                marker -= 1
-        earliest = len(steps) if notion.leak.layers[-1].accepts is SECRET else marker or 0
-        step = next(i for i in range(earliest, len(states)) if states[i] in model.secret)
+        is_seen = [t.event not in model.unobservable for t in steps]
+        marker, step = cls.places(notion, is_seen, [state in model.secret for state in states], marker)
         return cls(start, steps, model.observation(steps), states[step], step, marker)
+
+    @staticmethod
+    def places(
+        notion: Notion, is_seen: Sequence[bool], is_secret: Sequence[bool], marker: int | None
+    ) -> tuple[int | None, int]:
+        if notion.leak.layers[0].marks is ALL:  # it looks back to an observation, not to a hidden step
+            while marker and not is_seen[marker - 1]:
+                marker -= 1
+        earliest = len(is_seen) if notion.leak.layers[-1].accepts is SECRET else marker or 0
+        return marker, is_secret.index(True, earliest)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain lists and dicts, as `--json` prints them."""
@@ -102,6 +109,8 @@ class Verdict(Displayed):
         leak: A leaking run, if the plant is not opaque.
         stopped: Why the job ended early, or None.
         certified: What became of the certificate, if one was asked for.
+        neighbourhood: For a network that is not multiplied out, the components that prove opacity on their
+            own; else None.
 
     Raises:
         LimitError: An undecided verdict is used as a truth value.
@@ -114,6 +123,7 @@ class Verdict(Displayed):
     leak: Leak | None = None
     stopped: str | None = None
     certified: Certified | None = field(default=None, compare=False)
+    neighbourhood: tuple[str, ...] | None = None
 
     __repr__ = short_repr
 
@@ -131,6 +141,7 @@ class Verdict(Displayed):
             "opaque": self.opaque,
             "leak": leak,
             "stopped": self.stopped,
+            "neighbourhood": None if self.neighbourhood is None else list(self.neighbourhood),
         } | ({"certified": self.certified._asdict()} if self.certified else {})
 
 
@@ -302,6 +313,9 @@ class Enforcement(Displayed):
         public: For an editor and `cso`, whether it also fools an intruder who knows it.
         leak: With `by="editing"`, a leak of the plant as it is.
         max_edits: The bound that an editor was asked to keep, if any.
+        neighbourhood: For a network that is not multiplied out, the components that prove the changed plant
+            opaque on their own; else None. With a `feasible` fix that lists transitions, they and the cost
+            are those of these components' product.
     """
 
     model: Automaton = field(repr=False)
@@ -329,12 +343,16 @@ class Enforcement(Displayed):
     public: bool | None = None
     leak: Leak | None = field(default=None, repr=False)
     max_edits: int | None = None
+    neighbourhood: tuple[str, ...] | None = None
 
     __repr__ = short_repr
 
     @cached_property
     def enforced(self) -> Automaton | None:
-        """The changed plant, or None if no valid set was found. An editor leaves none."""
+        """The changed plant, or None if no valid set was found. An editor leaves none.
+
+        It is a `Network` if one was asked about, unless the fix is one of its product's transitions.
+        """
         if self.changes is None:
             return self.closed_loop if self.disabled is None else self.model.without(self.disabled)
         return changed(self.model, self.changes)
