@@ -9,6 +9,7 @@ from sbo_sat.changes import Change
 from sbo_sat.compositions.supervision import Supervision
 from sbo_sat.errors import InputError
 from sbo_sat.exact.kinds import KINDS, Scope
+from sbo_sat.networks.network import Network
 from sbo_sat.notions import Question, check_fit
 from sbo_sat.results import Requirement
 from sbo_sat.search.deciding import SEARCHES
@@ -37,6 +38,8 @@ class Mechanism:
     insertable: frozenset[str] | None = None
     erasable: frozenset[str] | None = None
     max_edits: int | None = None
+    # In a neighbourhood, the events that are only shown for the proof. A permissive supervisor misses them.
+    shown: frozenset[str] = frozenset()
 
 
 class Offer(NamedTuple):
@@ -67,7 +70,7 @@ class Task:
         one_of("search", self.search, SEARCHES)
         if one_of("kind of clause", self.clauses, CLAUSES) == "composition" and self.search == "pruned":
             raise InputError("composition clauses need the explicit composition, not the pruned search")
-        check_fit(self.question, self.model.non_secret is not None)
+        check_fit(self.question, self.has_neutral_states)
         by = self.mechanism.by
         if self.is_game:
             self._check_game()
@@ -84,6 +87,10 @@ class Task:
         hides = "hiding" in by or any(change.hide for change in self.mechanism.menu)
         if hides and Requirement("no-new-observations") in self.requirements:
             raise InputError("--no-new-observations cannot go with hiding, which changes what is observed")
+
+    @property
+    def has_neutral_states(self) -> bool:
+        return self.model.non_secret is not None
 
     @property
     def is_game(self) -> bool:
@@ -152,6 +159,6 @@ class Task:
         return Offer(model, [*changes, *mechanism.menu], wanted, supervision)
 
 
-def observations(model: Automaton) -> list[str]:
+def observations(model: Automaton | Network) -> list[str]:
     """All that the intruder can be shown: the labels of the observable events."""
     return sorted({label for event in model.events if (label := model.label(event))})
