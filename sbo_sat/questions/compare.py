@@ -10,8 +10,10 @@ from sbo_sat.automaton import Automaton
 from sbo_sat.changes import cost_of
 from sbo_sat.errors import CheckError, InputError, LimitError
 from sbo_sat.exact.task import DEFAULT_KINDS, EDITING, MENU, OBJECTIVES, PERMISSIVE, Task
+from sbo_sat.modular.answers import NetworkEnforcement
+from sbo_sat.networks.network import Network
 from sbo_sat.questions.enforce import run_task, unfinished, warm_up
-from sbo_sat.questions.options import Options, limits_in, make_task, read_mechanism
+from sbo_sat.questions.options import Options, limits_in, make_task, plant_to_fix, read_mechanism
 from sbo_sat.results import Comparison, Enforcement, delivered
 from sbo_sat.support.budget import INTERRUPTED, TIME_UP, Budget, why_stopped
 from sbo_sat.support.keywords import with_keywords
@@ -23,7 +25,7 @@ _FEW_CHANGES = ("events", "hiding", "local", MENU)
 
 @with_keywords
 def compare(
-    model: Automaton,
+    model: Automaton | Network,
     notion: str,
     k: int | None = None,
     *,
@@ -37,7 +39,7 @@ def compare(
     and the time that quick ones leave goes to the others.
 
     Args:
-        model: The plant.
+        model: The plant, or its network. On a large network, greedy runs on a neighbourhood of the secret.
         notion: One of `NOTIONS`, such as `k-sso` or `inf-sso`.
         k: The number of observations to look back. The notions that start with `k-` need it; the others
             take none.
@@ -53,13 +55,13 @@ def compare(
         Interrupted: Ctrl-C was pressed. Its `result` is the best answer known.
         CheckError: Two answers contradict each other. This is a bug.
     """
-    return delivered(
-        run_all(tasks_to_compare(model, notion, k, objective, options), Budget(**limits_in(options)))
-    )
+    budget = Budget(**limits_in(options))
+    model = plant_to_fix(model, objective, options, budget)
+    return delivered(run_all(tasks_to_compare(model, notion, k, objective, options), budget))
 
 
 def tasks_to_compare(
-    model: Automaton,
+    model: Automaton | Network,
     notion: str,
     k: int | None,
     objective: str | None,
@@ -181,7 +183,12 @@ def cross_check(results: Sequence[Enforcement]) -> None:
         for prover in (result for result in results if result.by == finder.by):
             if prover.status == "infeasible":
                 raise CheckError(f"{prover.method} found no solution, but {finder.method} found one")
-            cost = cost_of(finder.model, finder.changes, prover.objective)
+            if isinstance(finder, NetworkEnforcement) or isinstance(prover, NetworkEnforcement):
+                cost = sum(change.cost for change in finder.changes)
+                if prover.objective != "cost" or finder.status != "optimal":
+                    continue  # what a neighbourhood's fix comes to is known only there
+            else:
+                cost = cost_of(finder.model, finder.changes, prover.objective)
             if cost < (prover.lower_bound or 0):
                 raise CheckError(
                     f"{prover.method} proved a bound of {prover.lower_bound} for the objective "

@@ -12,9 +12,13 @@ from sbo_sat.errors import LimitError
 from sbo_sat.exact import tuning
 from sbo_sat.exact.task import DEFAULT_KINDS, PERMISSIVE, Task
 from sbo_sat.games.closed_loop import decisions_in, reduced_supervisor
+from sbo_sat.modular.answers import on_network
+from sbo_sat.modular.task import NetworkTask
+from sbo_sat.networks.network import Network
 from sbo_sat.questions.certify import SOLVING_SHARE, certified_answer
 from sbo_sat.questions.games import exists_with_any_memory, play
 from sbo_sat.questions.greedy import greedy
+from sbo_sat.questions.modular import network_answer, uncertified
 from sbo_sat.questions.options import Options, read_options
 from sbo_sat.results import GAME, Enforcement, delivered
 from sbo_sat.support.budget import INTERRUPTED, Budget, why_stopped
@@ -27,7 +31,7 @@ if TYPE_CHECKING:
 
 @with_keywords
 def enforce(
-    model: Automaton,
+    model: Automaton | Network,
     notion: str,
     k: int | None = None,
     *,
@@ -39,7 +43,8 @@ def enforce(
     """Find the best changes that make a plant opaque.
 
     Args:
-        model: The plant.
+        model: The plant, or its network. On a large network, `hiding`, `events` and `local` are exact; other
+            kinds, and `kept`, give a `feasible` fix of a neighbourhood of the secret.
         notion: One of `NOTIONS`, such as `k-sso` or `inf-sso`.
         k: The number of observations to look back. The notions that start with `k-` need it; the others
             take none.
@@ -58,9 +63,11 @@ def enforce(
         Interrupted: Ctrl-C was pressed. Its `result` is the best answer known.
         CheckError: An answer failed its second check. This is a bug.
     """
-    return delivered(
-        run_task(*read_options(model, notion, k, method, objective, options), certificate=certificate)
+    task, budget = read_options(
+        model, notion, k, method, objective, options, certified=certificate is not None
     )
+    result = run_task(task, budget, certificate=certificate)
+    return delivered(on_network(result, model) if isinstance(model, Network) else result)
 
 
 def run_task(
@@ -81,6 +88,11 @@ def run_task(
         check_writable(certificate)
         proof_seconds = math.inf
     solving = budget.narrowed(seconds=budget.remaining * SOLVING_SHARE) if proof_seconds else budget
+    if isinstance(task, NetworkTask):
+        answer = network_answer(task, solving, run_task, any_solution=any_solution)
+        if isinstance(answer, Enforcement):
+            return uncertified(answer) if proof_seconds else answer
+        task = answer
     result, loop = solve(task, solving, any_solution=any_solution)
     if loop and explained and result.status == "infeasible":
         from sbo_sat.questions.conflict import explain
@@ -170,6 +182,8 @@ def _with_other_memories(task: Task, result: Enforcement, budget: Budget) -> Enf
 
 
 def unfinished(task: Task, stopped: str | None) -> Enforcement:
+    if isinstance(task, NetworkTask):
+        return task.unanswered(stopped)
     method = GAME if task.is_game else task.method
     asked = task.model, task.question.notion.name, task.question.k, method, task.objective
     bound, by, max_edits = (
@@ -216,7 +230,7 @@ def warm_up(task: Task, budget: Budget, *, compiled: bool = False) -> None:
     """Do the imports that a method needs, and for a large plant maybe the compiling, so that timing it is
     fair.
     """
-    large = len(task.model.transitions) > tuning.LARGE_PLANT
+    large = not isinstance(task, NetworkTask) and len(task.model.transitions) > tuning.LARGE_PLANT
     uses_cpsat = task.method == "cpsat" or (task.method == "auto" and large)
     back_ends = ["solvers.cpsat", "solvers.relaxation"] if uses_cpsat else ["solvers.maxsat"]
     for module in ["exact.ties", *([] if task.method == "greedy" or task.is_game else back_ends)]:

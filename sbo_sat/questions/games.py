@@ -27,7 +27,7 @@ def play(task: Task, asked: Enforcement, budget: Budget) -> Enforcement:
     result = asked
     try:
         if task.objective == PERMISSIVE:
-            return best_supervisor(task, asked, budget)
+            return best_supervisor(task, asked, budget, task.mechanism.shown)
         for better in _editors(task, asked, budget):
             result = better
             budget.note(0, result.lower_bound, result.cost)

@@ -17,7 +17,11 @@ from sbo_sat.exact.task import (
     observations,
 )
 from sbo_sat.formats.menu import read_menu
+from sbo_sat.modular.task import NetworkTask
+from sbo_sat.networks.naming import NetworkNames
+from sbo_sat.networks.network import Network, state_sets
 from sbo_sat.notions import ask
+from sbo_sat.questions.routing import MODULAR, plant_for, worth_multiplying
 from sbo_sat.results import Requirement
 from sbo_sat.support.budget import Budget, Limits
 from sbo_sat.support.files import PathLike
@@ -27,6 +31,8 @@ from sbo_sat.support.patterns import select
 from sbo_sat.vocabulary import Vocabulary
 
 Names = Iterable[str] | None
+_NO_MARKS = "nonblocking needs a marked state, and the model has none"
+_NO_SECRET_STATES = "--keep-secrets needs secret states, not a language or pairs; name states with --keep"
 NARROWING = {"hideable": "hiding", "addable": "adding", "controller_unobservable": "supervisor"}
 NARROWING |= dict.fromkeys(("insertable", "erasable", "max_edits"), EDITING)
 
@@ -63,20 +69,53 @@ class Options(Limits, total=False):
         bool, Keyword("The intruder must see nothing new. Not with hiding.", False)
     ]
     keep_behaviour: Annotated[bool, Keyword("Every sequence of events must stay possible.", False)]
-    search: Annotated[str, Keyword("`auto`, `explicit` to build the composition, or `pruned`.", "auto")]
+    search: Annotated[
+        str,
+        Keyword(
+            "`auto`, `explicit` to build the composition, `pruned`, or `modular` to leave a network apart.",
+            "auto",
+        ),
+    ]
     clauses: Annotated[str, Keyword("`auto`, `composition` or `run`: how a leak becomes clauses.", "auto")]
 
 
 def read_options(
-    model: Automaton, notion: str, k: int | None, method: str | None, objective: str, options: Options
+    model: Automaton | Network,
+    notion: str,
+    k: int | None,
+    method: str | None,
+    objective: str,
+    options: Options,
+    *,
+    certified: bool = False,
 ) -> tuple[Task, Budget]:
-    return make_task(model, notion, k, method, objective, options, read_mechanism(model, options)), Budget(
-        **limits_in(options)
-    )
+    budget = Budget(**limits_in(options))
+    model = plant_to_fix(model, objective, options, budget, certified=certified)
+    return make_task(model, notion, k, method, objective, options, read_mechanism(model, options)), budget
+
+
+def plant_to_fix(
+    model: Automaton | Network,
+    objective: str | None,
+    options: Options,
+    budget: Budget,
+    *,
+    certified: bool = False,
+) -> Automaton | Network:
+    """The product of a network, where that is the better way to these kinds of fix."""
+    kinds, search = _kinds(options), options.get("search", "auto")
+    needs_product = certified or EDITING in kinds or options.get("clauses", "auto") == "composition"
+    if options.get("changes") is not None and isinstance(model, Network):
+        if search == MODULAR:
+            raise InputError(
+                "--changes names transitions of the product, so it cannot go with --search modular"
+            )
+        return model.product()
+    return plant_for(model, search, budget, worth_multiplying(kinds, objective, needs_product=needs_product))
 
 
 def make_task(
-    model: Automaton,
+    model: Automaton | Network,
     notion: str,
     k: int | None,
     method: str | None,
@@ -86,26 +125,36 @@ def make_task(
 ) -> Task:
     for name in options:
         one_of("argument", name, sorted(Options.__optional_keys__))
-    wanted = _wanted(model, options)
-    if options.get("nonblocking") and not model.marked:
-        raise InputError("nonblocking needs a marked state, and the model has none")
     general = [
         Requirement(kind)
         for kind in ("no-deadlock", "nonblocking", "no-new-observations", "keep-behaviour")
         if options.get(kind.replace("-", "_"))
     ]
-    search, clauses = options.get("search", "auto"), options.get("clauses", "auto")
+    question, search, clauses = ask(notion, k), options.get("search", "auto"), options.get("clauses", "auto")
+    if isinstance(model, Network):
+        if clauses == "composition":
+            raise InputError("composition clauses need the product of a network; use --clauses run")
+        requirements = (*_kept_in(model, options), *general)
+        return NetworkTask(
+            model, question, method or "auto", objective, requirements, search, clauses, mechanism
+        )
+    wanted = _wanted(model, options)
+    if options.get("nonblocking") and not model.marked:
+        raise InputError(_NO_MARKS)
+    search = "auto" if search == MODULAR else search  # a plant that is listed already has no use for it
     return Task(
-        model,
-        ask(notion, k),
-        method or "auto",
-        objective,
-        (*wanted, *general),
-        search,
-        clauses,
-        mechanism,
-        wanted,
+        model, question, method or "auto", objective, (*wanted, *general), search, clauses, mechanism, wanted
     )
+
+
+def on_product(task: NetworkTask) -> Task:
+    """The same task, put to the product of its network."""
+    model = task.model.product()
+    keep = [one.state for one in task.requirements if one.state is not None]
+    wanted = _wanted(model, Options(keep=keep, keep_secrets=Requirement("keep-secrets") in task.requirements))
+    general = (one for one in task.requirements if one.kind not in ("keep", "keep-secrets"))
+    asked = model, task.question, task.method, task.objective, (*wanted, *general)
+    return Task(*asked, clauses=task.clauses, mechanism=task.mechanism, wanted=wanted)
 
 
 def limits_in(options: Options) -> Limits:
@@ -116,7 +165,7 @@ def exact_method(method: str | None) -> str:
     return one_of("exact method", method or "auto", EXACT_METHODS)
 
 
-def read_mechanism(model: Automaton, options: Options) -> Mechanism:
+def _kinds(options: Options) -> tuple[str, ...]:
     by, changes = options.get("by"), options.get("changes")
     if by is None:
         by = DEFAULT_KINDS if changes is None else ()
@@ -128,6 +177,11 @@ def read_mechanism(model: Automaton, options: Options) -> Mechanism:
     kinds = tuple(dict.fromkeys(one_of("kind of change", name, ALL_KINDS) for name in names))
     if not kinds and changes is None:
         raise InputError(f"by: name at least one kind of change: {', '.join(ALL_KINDS)}")
+    return kinds
+
+
+def read_mechanism(model: Automaton | Network, options: Options) -> Mechanism:
+    kinds, changes = _kinds(options), options.get("changes")
     lists: dict[str, Any] = {}
     for key, kind in NARROWING.items():
         if options.get(key) is not None:
@@ -136,33 +190,45 @@ def read_mechanism(model: Automaton, options: Options) -> Mechanism:
             lists[key] = _narrowing(model, key, options.get(key))
     if changes is None:
         return Mechanism(kinds, (), **lists)
+    assert isinstance(model, Automaton)
     addable = lists.get("addable", set(model.events) - model.uncontrollable) if "adding" in kinds else ()
     return Mechanism((*kinds, MENU), read_menu(changes, model, addable), **lists)
 
 
-def _narrowing(model: Automaton, key: str, value: object) -> frozenset[str] | int:
+def _narrowing(model: Automaton | Network, key: str, value: object) -> frozenset[str] | int:
     if key == "max_edits":
         if not is_whole(value) or value < 0:
             raise InputError(f"--max-edits must be a whole number of 0 or more, not {value!r:.20}")
         return int(value)
     if NARROWING[key] == EDITING:
         return select(f"{key} observation", value, observations(model))
-    return _vocabulary(model).events(f"{key.replace('_', '-')} event", value)
+    return Vocabulary((), model.events, model.components).events(f"{key.replace('_', '-')} event", value)
 
 
 def _wanted(model: Automaton, options: Options) -> dict[Requirement, frozenset[str]]:
     keep = options.get("keep")
-    groups = {} if keep is None else _vocabulary(model).state_groups("state to keep", keep)
+    groups = (
+        {}
+        if keep is None
+        else Vocabulary(model.states, model.events, model.components).state_groups("state to keep", keep)
+    )
     wanted = {Requirement("keep", name): states for name, states in groups.items()}
     if options.get("keep_secrets"):
         if model.has_secret_histories:
-            raise InputError(
-                "--keep-secrets needs secret states, not a language or pairs; name states with --keep"
-            )
+            raise InputError(_NO_SECRET_STATES)
         for state in sorted((model.secret & model.reachable).difference(groups)):
             wanted[Requirement("keep-secrets", state)] = frozenset([state])
     return wanted
 
 
-def _vocabulary(model: Automaton) -> Vocabulary:
-    return Vocabulary(model.states, model.events, model.components)
+def _kept_in(network: Network, options: Options) -> list[Requirement]:
+    """A network's secret states are too many to list, so one requirement stands for them all."""
+    keep, names = options.get("keep"), NetworkNames(network.events, network.components)
+    requirements = [Requirement("keep", name) for name in names.state_names("state to keep", keep or ())]
+    if options.get("nonblocking") and not state_sets(network, network.parts).marked:
+        raise InputError(_NO_MARKS)
+    if not options.get("keep_secrets"):
+        return requirements
+    if network.secret_language or state_sets(network, network.parts).secret_pairs:
+        raise InputError(_NO_SECRET_STATES)
+    return [*requirements, Requirement("keep-secrets")]

@@ -1,22 +1,27 @@
 """Is a plant opaque?"""
 
+import math
+from dataclasses import replace
 from typing import Unpack
 
 from sbo_sat.automaton import Automaton
 from sbo_sat.errors import LimitError
+from sbo_sat.modular.answers import NetworkVerdict
+from sbo_sat.networks.network import Network, has_neutral_states
 from sbo_sat.notions import NOTIONS, Question, ask, check_fit
 from sbo_sat.questions.certify import SOLVING_SHARE, certified_verdict
+from sbo_sat.questions.modular import network_verdict, uncertified
+from sbo_sat.questions.routing import QUICK_PRODUCT, plant_for
 from sbo_sat.results import Leak, Survey, Verdict, delivered
-from sbo_sat.search.deciding import SEARCHES, find_leak
+from sbo_sat.search.deciding import find_leak
 from sbo_sat.support.budget import INTERRUPTED, Budget, Limits, why_stopped
 from sbo_sat.support.files import PathLike, check_writable
 from sbo_sat.support.keywords import with_keywords
-from sbo_sat.support.names import one_of
 
 
 @with_keywords
 def verify(
-    model: Automaton,
+    model: Automaton | Network,
     notion: str,
     k: int | None = None,
     *,
@@ -27,11 +32,11 @@ def verify(
     """Decide whether a plant is opaque.
 
     Args:
-        model: The plant.
+        model: The plant, or its network.
         notion: One of `NOTIONS`, such as `k-sso` or `inf-sso`.
         k: The number of observations to look back. The notions that start with `k-` need it; the others
             take none.
-        search: `auto`, `explicit` to build the composition, or `pruned`.
+        search: `auto`, `explicit` to build the composition, `pruned`, or `modular` to leave a network apart.
         certificate: A file to write a proof of the answer to, for `check`.
         **limits: `time_limit`, `max_nodes`, `memory_limit` and `progress`.
 
@@ -43,25 +48,28 @@ def verify(
         Interrupted: Ctrl-C was pressed. Its `result` is the best answer known.
     """
     question, budget = ask(notion, k), Budget(**limits)
-    check_fit(question, model.non_secret is not None)
-    one_of("search", search, SEARCHES)
+    check_fit(question, has_neutral_states(model))
+    model = plant_for(model, search, budget, QUICK_PRODUCT if certificate is None else math.inf)
     if certificate is None:
         return delivered(_verdict(model, question, search, budget))
     check_writable(certificate)
     verdict = _verdict(model, question, search, budget.narrowed(seconds=budget.remaining * SOLVING_SHARE))
+    if isinstance(verdict, NetworkVerdict):
+        return delivered(uncertified(verdict))
     return delivered(certified_verdict(verdict, certificate, budget))
 
 
 @with_keywords
 def survey(
-    model: Automaton, k: int | None = None, *, search: str = "auto", **limits: Unpack[Limits]
+    model: Automaton | Network, k: int | None = None, *, search: str = "auto", **limits: Unpack[Limits]
 ) -> Survey:
     """Decide all ten notions, and find the largest K that holds for those that take one.
 
     Args:
-        model: The plant. If it names its non-secret states, only the four standard notions are asked.
+        model: The plant, or its network. If it names its non-secret states, only the four standard notions
+            are asked.
         k: The K to ask for. With none, a notion that takes one is asked for every K at once.
-        search: `auto`, `explicit` to build the composition, or `pruned`.
+        search: `auto`, `explicit` to build the composition, `pruned`, or `modular` to leave a network apart.
         **limits: `time_limit`, `max_nodes`, `memory_limit` and `progress`.
 
     Returns:
@@ -71,12 +79,12 @@ def survey(
         InputError: An argument is wrong, or does not fit the model.
         Interrupted: Ctrl-C was pressed. Its `result` is the best answer known.
     """
-    one_of("search", search, SEARCHES)
     budget = Budget(**limits)
+    model = plant_for(model, search, budget)
     questions = [
         ask(n.name, k) if n.takes_k and k is not None else Question(n, None)
         for n in NOTIONS.values()
-        if model.non_secret is None or not n.is_strong
+        if not has_neutral_states(model) or not n.is_strong
     ]
     questions.sort(key=lambda question: question.notion.name != "inf-sso")  # it implies all the others
     verdicts: list[Verdict] = []
@@ -85,9 +93,9 @@ def survey(
         # One hard notion must not use up the time of all that follow it.
         share = budget.narrowed(seconds=budget.remaining / min(3, len(questions) - number))
         if verdicts and verdicts[0].opaque and verdicts[0].notion == "inf-sso":
-            verdict = Verdict(model, question.notion.name, question.k, True)
+            verdict = replace(verdicts[0], notion=question.notion.name, k=question.k)
         elif stopped == INTERRUPTED:
-            verdict = Verdict(model, question.notion.name, question.k, None, stopped=stopped)
+            verdict = _undecided(model, question, stopped)
         else:
             verdict = _verdict(model, question, search, share)
         verdicts.append(verdict)
@@ -101,23 +109,38 @@ def survey(
     return delivered(Survey(tuple(verdicts), largest_k, stopped))
 
 
-def _verdict(model: Automaton, question: Question, search: str, budget: Budget) -> Verdict:
+def _verdict(model: Automaton | Network, question: Question, search: str, budget: Budget) -> Verdict:
     try:
+        if isinstance(model, Network):
+            if (verdict := network_verdict(model, question, search, budget)) is not None:
+                return verdict
+            model = budget.run_within(model.product)
         leak = find_leak(model, question, budget, search)
     except (LimitError, KeyboardInterrupt) as stop:
-        return Verdict(model, question.notion.name, question.k, None, stopped=why_stopped(stop))
+        return _undecided(model, question, why_stopped(stop))
     return Verdict(model, question.notion.name, question.k, leak is None, leak)
 
 
-def _largest_k(model: Automaton, question: Question, leak: Leak, search: str, budget: Budget) -> int:
+def _undecided(model: Automaton | Network, question: Question, stopped: str) -> Verdict:
+    if isinstance(model, Network):
+        return NetworkVerdict(model, question.notion.name, question.k, None, stopped=stopped)
+    return Verdict(model, question.notion.name, question.k, None, stopped=stopped)
+
+
+def _largest_k(
+    model: Automaton | Network, question: Question, leak: Leak, search: str, budget: Budget
+) -> int:
     def delay(leak: Leak) -> int:
         return sum(t.event not in model.unobservable for t in leak.run[leak.marker :])
 
     holds, fails = -1, delay(leak)
     while fails - holds > 1:
         k = min(2 * holds + 2, (holds + fails) // 2)  # from below, since small K are the cheap ones
-        if earlier := find_leak(model, question._replace(k=k), budget, search):
-            fails = delay(earlier)
+        verdict = _verdict(model, question._replace(k=k), search, budget)
+        if verdict.stopped:
+            raise KeyboardInterrupt if verdict.stopped == INTERRUPTED else LimitError(verdict.stopped)
+        if verdict.leak:
+            fails = delay(verdict.leak)
         else:
             holds = k
     return holds

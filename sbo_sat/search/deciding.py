@@ -12,7 +12,7 @@ from sbo_sat.results import Leak
 from sbo_sat.search import tuning
 from sbo_sat.support.budget import Budget
 
-SEARCHES = ("auto", "explicit", "pruned")
+SEARCHES = ("auto", "explicit", "pruned", "modular")
 
 
 def find_leak(
@@ -24,8 +24,9 @@ def find_leak(
 ) -> Leak | None:
     """A leak, or None as the proof of opacity. Raises `LimitError` if it cannot tell.
 
-    Leaks through a transition in `avoid` do not count.
+    Leaks through a transition in `avoid` do not count. A listed plant has no use for `modular`.
     """
+    search = "auto" if search == "modular" else search
     if unfolding := unfold_histories(model, budget):
         copies = {copy for transition in avoid for copy in unfolding.copies_of(transition)}
         leak = find_leak(unfolding.model, question, budget, search, copies)
