@@ -1,5 +1,6 @@
 """The commands that answer a question about a plant."""
 
+import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -25,6 +26,7 @@ from sbo_sat.cli.options import (
     Search,
     Source,
     Subject,
+    fixing,
     keywords,
     output_option,
 )
@@ -37,6 +39,7 @@ from sbo_sat.notions import NOTIONS, ask, label
 from sbo_sat.questions.enforce import run_task
 from sbo_sat.questions.minimal_sets import enumerate_sets
 from sbo_sat.questions.options import exact_method, read_options
+from sbo_sat.questions.routing import QUICK_PRODUCT, plant_for
 from sbo_sat.render.exporting import table_form
 from sbo_sat.render.words.blocks import Line
 from sbo_sat.render.words.games import game_warning
@@ -75,8 +78,11 @@ def verify(
     """Decide opacity, and show a leak. With no --notion, decide all ten."""
     if certificate is not None and notion is None:
         raise InputError("--certificate needs --notion")
-    with _asking(terminal, json, notion, k, opaque=None, leak=None):
-        model = source.load_with_secrets(terminal, bounds)
+    with _asking(terminal, json, notion, k, opaque=None, leak=None, neighbourhood=None):
+        most = QUICK_PRODUCT if certificate is None else math.inf
+        model = source.load_plant(
+            terminal, bounds, lambda network, budget: plant_for(network, search, budget, most)
+        )
     if notion is None:
         survey = best_known(lambda: sbo_sat.survey(model, k, search=search, **bounds.limits(terminal)))
         answers = [verdict.opaque for verdict in survey.verdicts]
@@ -133,7 +139,9 @@ def enforce(
     unknown = _NO_SET | ({"lower_bound": None, "supremal": None} if objective == PERMISSIVE else {})
     unknown |= {"editor": None, "public": None} if means.by == [EDITING] else {}
     with _asking(terminal, json, notion, k, method=method, objective=objective, **unknown):
-        model = source.load_with_secrets(terminal, bounds)
+        model = source.load_plant(
+            terminal, bounds, fixing(objective, means, demands, certified=certificate is not None)
+        )
     options = keywords(bounds.limits(terminal), means, demands)
     writer.prepare(model)
     announced: list[sbo_sat.Enforcement] = []
@@ -185,7 +193,7 @@ def compare(
     if output is not None:
         table_form(output)
     with _asking(terminal, json, notion, k, results=[]):
-        model = source.load_with_secrets(terminal, bounds)
+        model = source.load_plant(terminal, bounds, fixing(objective, means, demands))
     options = keywords(bounds.limits(terminal), means, demands)
     comparison = best_known(lambda: sbo_sat.compare(model, notion, k, objective=objective, **options))
     statuses = (result.status for result in comparison.results)

@@ -1,5 +1,6 @@
 """Writes the fix that `enforce` found, and says what the files do not hold of the question."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import fields
 
@@ -11,11 +12,14 @@ from sbo_sat.errors import InputError
 from sbo_sat.exact.task import DEFAULT_KINDS, EDITING
 from sbo_sat.formats.registry import save, writer_for
 from sbo_sat.games.editor_file import Editor
+from sbo_sat.networks.changing import NETWORK_KINDS
 from sbo_sat.networks.folder import Saved, check_folder, is_folder, save_components
 from sbo_sat.networks.network import Network
 from sbo_sat.networks.own_module import OwnModule, check_kinds, is_module
+from sbo_sat.questions.routing import small_product
 from sbo_sat.render.words.phrases import joined
 from sbo_sat.results import Enforcement
+from sbo_sat.support.budget import Budget
 from sbo_sat.support.files import check_writable
 from sbo_sat.support.names import listed
 from sbo_sat.support.shell import quoted, whole_list
@@ -39,7 +43,9 @@ class FixWriter:
     def __init__(self, output: str | None, means: Means, source: Source) -> None:
         self._output, self._source = output, source
         kinds = [kind.strip() for text in means.by or DEFAULT_KINDS for kind in text.split(",")]
-        self._is_folder = bool(output and kinds == ["local"] and is_folder(output))
+        self._is_folder = bool(
+            output and set(kinds) <= NETWORK_KINDS and not means.changes and is_folder(output)
+        )
         self._module: OwnModule | None = None
         if output is not None and not self._is_folder and is_module(output):
             check_kinds(output, ["your own list"] if means.changes else kinds)
@@ -51,6 +57,11 @@ class FixWriter:
             check_folder(plant, self._output)
         elif self._output and is_module(self._output):
             self._module = OwnModule(plant.components, self._output, self._source.encoding)
+        elif self._output and isinstance(plant, Network) and not small_product(plant, math.inf, Budget()):
+            raise InputError(
+                f"{self._output}: the product has over {plant.max_states:,} states; with --by local, "
+                "events or hiding, write the components to a folder, or a module to a .wmod file"
+            )
 
     def write(self, terminal: Terminal, plant: Automaton | Network, result: Enforcement) -> None:
         if self._output and self._is_folder and result.changes is not None:
@@ -62,7 +73,9 @@ class FixWriter:
             terminal.tell(f"wrote {self._output}")
             gap = self._gap_of_module(plant, result.changes)
         else:
-            save_model(terminal, result.enforced, self._output)  # a writer warns of its own losses
+            fixed: Automaton | Network | None = result.enforced
+            if self._output:  # a writer warns of its own losses
+                save_model(terminal, fixed.product() if isinstance(fixed, Network) else fixed, self._output)
             return
         if gap:
             terminal.tell(f"warning: {self._output} does not hold {gap}")

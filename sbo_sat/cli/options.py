@@ -9,15 +9,16 @@ from typing import Annotated, TypeVar, cast
 
 from click import get_current_context
 
-from sbo_sat.automaton import Automaton, numbered
+from sbo_sat.automaton import Automaton
 from sbo_sat.cli.app import Argument, Option, Section
 from sbo_sat.cli.terminal import Terminal
-from sbo_sat.compositions.histories import unfold_histories
 from sbo_sat.errors import InputError
 from sbo_sat.exact.task import ALL_KINDS
 from sbo_sat.networks.loading import Loaded, read_network
+from sbo_sat.networks.network import Network
 from sbo_sat.networks.product import MAX_STATES
-from sbo_sat.questions.options import Options
+from sbo_sat.questions.options import Options, plant_to_fix
+from sbo_sat.questions.routing import reaches_secret
 from sbo_sat.support.budget import MAX_NODES, MEMORY_LIMIT, Budget, Limits
 
 Answer = TypeVar("Answer")
@@ -136,25 +137,35 @@ class Source:
     ] = None
     encoding: Annotated[str | None, Option(metavar="NAME", help="The files' code page, if not UTF-8.")] = None
     max_states: Annotated[
-        int, Option(metavar="N", min=1, help="Refuse a larger product.", section=Section.LIMITS)
+        int, Option(metavar="N", min=1, help="Build no larger product.", section=Section.LIMITS)
     ] = MAX_STATES
 
     def load(self) -> Automaton:
         return self._read().network.product()
 
     def load_with_secrets(self, terminal: Terminal, bounds: "Bounds") -> Automaton:
-        def read() -> Automaton:
+        plant = self.load_plant(terminal, bounds, lambda network, _: network.product())
+        assert isinstance(plant, Automaton)
+        return plant
+
+    def load_plant(
+        self, terminal: Terminal, bounds: "Bounds", choose: Callable[[Network, Budget], Automaton | Network]
+    ) -> Automaton | Network:
+        """The network or its product, whichever is chosen for the job."""
+
+        def read() -> Automaton | Network:
             network, has_secrets = self._read()
             if not has_secrets:
                 raise InputError(f"{', '.join(self.models)}: no secret state; give --secret or --secret-from")
-            model = network.product()
-            unfolding = unfold_histories(model, Budget())
-            plain = unfolding.model if unfolding else model
-            if plain.secret.isdisjoint(numbered(plain).reach(plain.initial)):
+            budget = Budget(memory_limit=bounds.memory_limit)
+            if reaches_secret(plant := choose(network, budget), budget) is False:
                 terminal.tell("warning: no secret state is reachable, so every notion holds trivially")
-            return model
+            return plant
 
         return bounds.within_time(read)
+
+    def load_network(self) -> Network:
+        return self._read().network
 
     def _read(self) -> Loaded:
         options = {option.name: getattr(self, option.name) for option in fields(self)}
@@ -212,7 +223,9 @@ class Bounds:
 Search = Annotated[
     str,
     Option(
-        metavar="NAME", help="auto; explicit builds the composition; pruned does not.", section=Section.METHOD
+        metavar="NAME",
+        help="auto; explicit builds the composition; pruned does not; modular builds no product.",
+        section=Section.METHOD,
     ),
 ]
 
@@ -271,3 +284,11 @@ def keywords(limits: Limits, *groups: Means | Demands) -> Options:
     """The options as the library takes them."""
     values = {name: value for group in groups for name, value in asdict(group).items() if value is not None}
     return cast(Options, values | limits)
+
+
+def fixing(
+    objective: str | None, means: Means, demands: Demands, *, certified: bool = False
+) -> Callable[[Network, Budget], Automaton | Network]:
+    """For `Source.load_plant`: chooses between a network and its product, for the fixes on offer."""
+    options = keywords(Limits(), means, demands)
+    return lambda network, budget: plant_to_fix(network, objective, options, budget, certified=certified)

@@ -14,6 +14,7 @@ from sbo_sat.errors import InputError
 from sbo_sat.formats.draft import Draft, warn
 from sbo_sat.formats.registry import MODEL_SUFFIXES, WRITERS, save
 from sbo_sat.networks.agreement import events_of
+from sbo_sat.networks.changing import NETWORK_KINDS, edited, named
 from sbo_sat.networks.local_question import local_lists
 from sbo_sat.networks.network import Network
 from sbo_sat.networks.regions import StateSets
@@ -48,7 +49,7 @@ def save_components(plant: Automaton | Network, changes: Iterable[Change], folde
     names = {change.name for change in changes}
     pieces = {leaf: _edited(leaf, plant, names) for leaf in parts.leaves} if parts.is_product else {}
     if isinstance(plant, Network) and not parts.is_product:
-        plant = plant.product()  # of one automaton
+        plant, changes = edited(plant, named(plant, NETWORK_KINDS, changes)).product(), []  # of one automaton
     if isinstance(plant, Automaton):
         enforced = changed(plant, changes)
         if not parts.is_product:
@@ -124,7 +125,9 @@ def _edited(component: Component, plant: Automaton | Network, names: set[str]) -
     transitions = {
         Transition(source, event, target)
         for source, event, target in component.transitions
-        if f"disable {event} {local_place(component.name, source)}" not in names
+        if names.isdisjoint(
+            f"disable {event} {where}" for where in (local_place(component.name, source), "everywhere")
+        )
     }
     costs = {Transition(*row[:3]): row[3] for row in component.costs}
     return Automaton(
@@ -134,7 +137,7 @@ def _edited(component: Component, plant: Automaton | Network, names: set[str]) -
         initial=frozenset(component.initial),
         transitions=tuple(transitions),
         costs={transition: cost for transition, cost in costs.items() if transition in transitions},
-        unobservable=plant.unobservable & events,
+        unobservable=frozenset(e for e in events if e in plant.unobservable or f"hide {e}" in names),
         uncontrollable=plant.uncontrollable & events,
         labels={event: label for event, label in plant.labels.items() if event in events},
     )

@@ -10,9 +10,8 @@ from sbo_sat.errors import InputError
 from sbo_sat.formats import xml_tree
 from sbo_sat.formats.registry import blaming
 from sbo_sat.formats.waters.editing import edited
+from sbo_sat.networks.changing import NETWORK_KINDS
 from sbo_sat.support.files import PathLike, StoredText, check_writable, write_atomically
-
-MODULE_KINDS = ("local", "events", "hiding")  # a module has no place for a transition of the product
 
 
 def is_module(path: PathLike) -> bool:
@@ -20,7 +19,7 @@ def is_module(path: PathLike) -> bool:
 
 
 def check_kinds(target: PathLike, kinds: Collection[str]) -> None:
-    if others := [kind for kind in kinds if kind not in MODULE_KINDS]:
+    if others := [kind for kind in kinds if kind not in NETWORK_KINDS]:
         raise InputError(
             f"{target}: a module cannot hold a fix by {others[0]}; give --by local, events or hiding, "
             "or write the whole plant as .json"

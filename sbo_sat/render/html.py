@@ -7,6 +7,7 @@ from typing import Any
 from sbo_sat.automaton import Automaton
 from sbo_sat.compositions import Structure
 from sbo_sat.errors import InputError, LimitError
+from sbo_sat.modular.answers import NetworkEnforcement, NetworkVerdict
 from sbo_sat.render.pictures.dot import to_dot
 from sbo_sat.render.pictures.graphviz import laid_out
 from sbo_sat.render.pictures.picture import Picture, picture, picture_of
@@ -56,7 +57,9 @@ def for_notebook(item: Automaton | Structure[Any] | Describable) -> str:
         drawn = picture_of(Scene(item.plant, item)) if item.plant else None
     else:
         body = as_html(describe(item))
-        if isinstance(item, Verdict) and item.leak:
+        if isinstance(item, NetworkVerdict | NetworkEnforcement):
+            pass  # a picture would need the product
+        elif isinstance(item, Verdict) and item.leak:
             drawn = picture(item.model, leak=item.leak)
         elif isinstance(item, Enforcement) and item.supervisor and item.disablings:
             drawn = supervisor_picture(item.supervisor, item.disablings)

@@ -4,15 +4,17 @@ from collections.abc import Iterator, Sequence
 
 from sbo_sat.automaton import Automaton, Transition
 from sbo_sat.exact.task import DEFAULT_KINDS
+from sbo_sat.networks.network import Network
 from sbo_sat.render.words.blocks import Block, Line, Paragraph
 from sbo_sat.render.words.phrases import joined, seen_as
-from sbo_sat.render.words.terms import Terms
+from sbo_sat.render.words.terms import terms_of
 from sbo_sat.results import Conflict, ConflictingLeak
 from sbo_sat.rules import rules_for
 from sbo_sat.support.names import counted
 
 _MOST_LEAKS, _MOST_REQUIREMENTS, _MOST_STEPS, _MOST_NAMED = 4, 4, 8, 3
 _DEMANDS = {
+    "keep-secrets": "Every reachable secret state must stay reachable.",
     "no-deadlock": "No reachable state may lose its last transition.",
     "nonblocking": "A marked state must stay reachable from every reachable state.",
     "no-new-observations": "The intruder may see nothing that the original plant could not show.",
@@ -21,7 +23,7 @@ _DEMANDS = {
 
 
 def tell_conflict(
-    model: Automaton,
+    model: Automaton | Network,
     conflict: Conflict | None,
     by: Sequence[str] = DEFAULT_KINDS,
     everything: bool = False,
@@ -45,18 +47,18 @@ def tell_conflict(
 
 
 class _Teller:
-    def __init__(self, model: Automaton, *, cuts_only: bool) -> None:
+    def __init__(self, model: Automaton | Network, *, cuts_only: bool) -> None:
         """With `cuts_only`, every change disables one transition, and is named by it."""
-        self._model, self._terms, self._cuts_only = model, Terms(model), cuts_only
+        self._model, self._terms, self._cuts_only = model, terms_of(model), cuts_only
 
     def requirement(self, kind: str, state: str | None) -> str:
         if state is None:
             return _DEMANDS[kind]
         noun = "secret state" if kind == "keep-secrets" else "state"
-        if state in self._model.states and self._terms.is_product:
+        if self._terms.is_state(state) and self._terms.is_product:
             subject = f"The {noun} with {', '.join(self._terms.state(state))}"
         else:
-            subject = f"The {noun} {state}" if state in self._model.states else f"A {noun} that fits {state}"
+            subject = f"The {noun} {state}" if self._terms.is_state(state) else f"A {noun} that fits {state}"
         return f"{subject} must stay reachable."
 
     def leaks(self, leaks: Sequence[ConflictingLeak], most: int) -> list[str]:
@@ -79,7 +81,7 @@ class _Teller:
     def _leak(self, one: ConflictingLeak, starts: set[str]) -> str:
         run = self._run(one, starts)
         is_told = len(starts) > 1 or one.ending_from == len(one.leak.run)
-        secret = "the secret" if is_told else self._terms.secret(one.leak.secret)
+        secret = "the secret" if is_told else self._terms.given_away(one.leak)
         if self._cuts_only and one.exposed_by[0]:
             others = len(one.exposed_by) - 1
             cause = self._cuts(
@@ -114,7 +116,7 @@ class _Teller:
         return f'the run "{path}"' + f" (seen as {seen_as(leak)})" * (not is_seen_whole)
 
     def _cuts(self, transitions: Sequence[Transition], word: str) -> str:
-        if self._terms.is_product:
+        if self._terms.is_product and isinstance(self._model, Automaton):
             return joined(rules_for(self._model, transitions), word, _MOST_NAMED)
         return f"cut {joined(transitions, word, _MOST_NAMED + 1)}"
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from decimal import Decimal
 
 from sbo_sat.results import Leak
 
@@ -28,3 +29,10 @@ def percent(share: float, *, up: bool = False) -> str:
     digits = 0 if share >= 1 or share < 0.9 else 1 if share < 0.999 else 2 if share < 0.9999 else 3
     scaled = round(share * 100 * 10**digits, 6)
     return f"{(math.ceil if up else math.floor)(scaled) / 10**digits:.{digits}f}%"
+
+
+def large_number(number: int) -> str:
+    """With all its digits up to a trillion, and then as a power of ten."""
+    if number < 10**12:
+        return f"{number:,}"
+    return f"{Decimal(number):.1e}".replace("e+", " x 10^")

@@ -6,6 +6,7 @@ from sbo_sat.automaton import Transition
 from sbo_sat.components import Parts
 from sbo_sat.exact.kinds import CUTTING_KINDS
 from sbo_sat.exact.task import DEFAULT_KINDS, MENU
+from sbo_sat.modular.answers import NetworkEnforcement
 from sbo_sat.notions import label
 from sbo_sat.render.words.advice import advice
 from sbo_sat.render.words.blocks import Block, Line, Paragraph, Tone
@@ -80,6 +81,8 @@ def has_observer(result: Enforcement) -> bool:
 
 def actions(result: Enforcement) -> list[str]:
     """What to do, as few statements. In a product, cuts state by state are summed up as rules."""
+    if isinstance(result, NetworkEnforcement):
+        return actions(result.inner) if result.inner else [change.name for change in result.changes or ()]
     if result.method == GAME:
         return editor_actions(result.editor) if result.editor else supervisor_actions(result)
     changes = result.changes or ()
@@ -90,6 +93,12 @@ def actions(result: Enforcement) -> list[str]:
             *(change.name for change in changes if not change.only_disables),
         ]
     return [change.name for change in changes]
+
+
+def listed_actions(items: list[str], everything: bool) -> Iterator[Line]:
+    yield from (Line(f"  {item}") for item in items[: None if everything else _MOST_LISTED])
+    if len(items) > _MOST_LISTED and not everything:
+        yield Line(f"  ... and {len(items) - _MOST_LISTED:,} more, which --all shows")
 
 
 def _names_would_mislead(result: Enforcement) -> bool:
@@ -123,9 +132,7 @@ def _solution(result: Enforcement, everything: bool) -> Iterator[Block]:
         items = transitions if cuts_only and not as_rules else items
         by_rules = f", by {counted(len(items), 'rule')}" * as_rules
         yield Line(f"{what} ({measure} {result.cost:,}, {proof}){by_rules}:")
-        yield from (Line(f"  {item}") for item in items[: None if everything else _MOST_LISTED])
-        if len(items) > _MOST_LISTED and not everything:
-            yield Line(f"  ... and {len(items) - _MOST_LISTED:,} more, which --all shows")
+        yield from listed_actions(items, everything)
         if everything and as_rules:
             yield from map(
                 Line, ["The disabled transitions:", *(f"  {transition}" for transition in transitions)]

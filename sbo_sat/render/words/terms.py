@@ -4,8 +4,13 @@ from collections.abc import Collection
 
 from sbo_sat.automaton import Automaton, Transition
 from sbo_sat.components import Parts
+from sbo_sat.modular.answers import NetworkLeak
+from sbo_sat.networks.network import Network
 from sbo_sat.render.words.phrases import joined
+from sbo_sat.results import Leak
 from sbo_sat.rules import Conditions, condition_for, conditions_for
+
+_MOST_CONDITIONS = 8
 
 
 class Terms:
@@ -30,6 +35,12 @@ class Terms:
         )
         return [f"{self._parts.name(leaf)}: {old} -> {new}" for leaf, (old, new) in pairs if old != new]
 
+    def is_state(self, name: str) -> bool:
+        return name in self._model.states
+
+    def given_away(self, leak: Leak) -> str:
+        return self.secret(leak.secret)
+
     def secret(self, state: str) -> str:
         """What is secret about a state, to follow "gives away"."""
         if state not in self._model.secret:
@@ -48,6 +59,24 @@ class Terms:
             return "any state"
         text = "a state where " + ", or where ".join(map(conjunction, found[:most]))
         return text + f" (or in {len(found) - most:,} more such cases)" * (len(found) > most)
+
+
+class NetworkTerms(Terms):
+    """A network's leaks say themselves what they give away, so no state's name is read."""
+
+    def __init__(self) -> None:
+        self.is_product = True
+
+    def is_state(self, name: str) -> bool:
+        return False
+
+    def given_away(self, leak: Leak) -> str:
+        conditions = leak.gives_away if isinstance(leak, NetworkLeak) else ()
+        return f"that {conjunction(conditions)}" if 0 < len(conditions) <= _MOST_CONDITIONS else "the secret"
+
+
+def terms_of(model: Automaton | Network) -> Terms:
+    return NetworkTerms() if isinstance(model, Network) else Terms(model)
 
 
 def conjunction(conditions: Conditions) -> str:

@@ -3,13 +3,16 @@
 from collections.abc import Iterator
 
 from sbo_sat.automaton import Automaton, numbered
+from sbo_sat.modular.answers import FoundOnProduct, NetworkEnforcement
+from sbo_sat.networks.network import has_neutral_states
 from sbo_sat.notions import NOTIONS, label
 from sbo_sat.render.words.blocks import Block, Line, Paragraph, Table
 from sbo_sat.render.words.claims import tell_certified
 from sbo_sat.render.words.comparisons import tell_comparison
+from sbo_sat.render.words.networks import tell_network_enforcement, tell_proof
 from sbo_sat.render.words.phrases import seen_as
 from sbo_sat.render.words.solutions import tell_enforcement, tell_repair
-from sbo_sat.render.words.terms import Terms
+from sbo_sat.render.words.terms import terms_of
 from sbo_sat.render.words.trace import trace
 from sbo_sat.results import (
     Comparison,
@@ -31,6 +34,10 @@ def describe(result: Describable, *, everything: bool = False) -> list[Block]:
             return [*_verdict(result, everything), *tell_certified(result.certified)]
         case Survey():
             return list(_survey(result))
+        case FoundOnProduct(plain=Enforcement() as plain):
+            return describe(plain, everything=everything)
+        case NetworkEnforcement():
+            return [*tell_network_enforcement(result, everything), *tell_certified(result.certified)]
         case Enforcement():
             return [*tell_enforcement(result, everything), *tell_certified(result.certified)]
         case Comparison():
@@ -51,11 +58,12 @@ def _verdict(verdict: Verdict, everything: bool) -> Iterator[Block]:
         yield Line(f"{question}: undecided ({verdict.stopped})", "warning")
     elif not (leak := verdict.leak):
         yield Line(f"{question}: opaque", "good")
+        yield from tell_proof(verdict)
     else:
         yield Line(f"{question}: not opaque", "bad")
         yield Paragraph.of(finding(verdict, leak))
         yield from trace(verdict.model, verdict.notion, leak, everything)
-        yield Paragraph.of(f"This run gives away {Terms(verdict.model).secret(leak.secret)}.")
+        yield Paragraph.of(f"This run gives away {terms_of(verdict.model).given_away(leak)}.")
 
 
 def finding(verdict: Verdict, leak: Leak) -> str:
@@ -63,7 +71,7 @@ def finding(verdict: Verdict, leak: Leak) -> str:
 
 
 def _knowledge(verdict: Verdict, leak: Leak) -> str:
-    if verdict.model.non_secret is not None:
+    if has_neutral_states(verdict.model):
         return "the plant was in none of its non-secret states"
     if verdict.notion in ("cso", "iso"):
         return f"the plant {'is' if verdict.notion == 'cso' else 'started'} in a secret state"

@@ -6,6 +6,8 @@ from typing import NamedTuple
 from sbo_sat.automaton import Automaton
 from sbo_sat.compositions.histories import unfold_histories
 from sbo_sat.compositions.sides import MARKER, UnfoldedSide
+from sbo_sat.modular.answers import NetworkLeak
+from sbo_sat.networks.network import Network
 from sbo_sat.notions import NOTIONS
 from sbo_sat.render.words.blocks import Paragraph
 from sbo_sat.render.words.phrases import joined
@@ -15,7 +17,7 @@ from sbo_sat.support.budget import Budget
 from sbo_sat.support.names import counted, in_natural_order
 
 _CONTEXT = 6  # steps shown around the start, the secret and the end of a long run
-_MOST_COVERS = 3
+_MOST_COVERS, _MOST_STARTS = 3, 12
 _MOST_WORK = 100_000  # members of estimates; the answer must not wait for its illustration
 NO_COVER = "no innocent run looks like this"
 
@@ -31,6 +33,8 @@ class Step(NamedTuple):
 
 def steps_of(model: Automaton, notion: str, leak: Leak) -> list[Step]:
     """Covers matter only from the secret on, and are told for as long as there are any."""
+    if isinstance(leak, NetworkLeak):
+        return _network_steps(model, leak)
     terms, states = Terms(model), [leak.start, *(t.target for t in leak.run)]
     steps, told = [], ""
     for number, (secret, covers) in enumerate(_covers(model, notion, leak)):
@@ -53,6 +57,23 @@ def steps_of(model: Automaton, notion: str, leak: Leak) -> list[Step]:
         else:
             steps.append(Step(0, "start", "start", terms.state(leak.start), secret, note))
     return steps
+
+
+def _network_steps(model: Automaton | Network, leak: NetworkLeak) -> list[Step]:
+    """The start names only the components that move."""
+    starts: dict[str, str] = {}
+    for move in (move for moves in leak.moves for move in moves):
+        starts.setdefault(move.component, move.source)
+    where = [f"{component}: {state}" for component, state in starts.items()]
+    if not where or len(where) > _MOST_STARTS:
+        where = ["an initial state"]
+    steps = [Step(0, "start", "start", where, leak.in_secret[0], "")]
+    for number, (transition, moves) in enumerate(zip(leak.run, leak.moves, strict=True), 1):
+        texts = [f"{component}: {source} -> {target}" for component, source, target in moves]
+        steps.append(
+            Step(number, transition.event, model.label(transition.event), texts, leak.in_secret[number], "")
+        )
+    return [*steps[:-1], steps[-1]._replace(cover=NO_COVER)]
 
 
 def shown(steps: list[Step], leak: Leak, everything: bool = False) -> Iterator[Step | int]:
