@@ -138,6 +138,7 @@ GAME_FORGERIES = [
     (supervised(lost=[[LEAKING, [], [None, None]]]), "every move is closed already"),
     (supervised(lost=[[LEAKING, [], ["go", None, None]]]), '"go" is no open event'),
     (supervised(lost=[[[[15], []], [], [None]]]), "a position has a place that does not exist"),
+    (supervised(lost=[[[[1], []], [], [None]]]), "an estimate has a place in a later phase"),
     (edited(question={"insertable": ["u"]}), '"u" is not an observation of the model'),
     (edited(claim={"lower_bound": 2}), "the bound does not meet the editor's cost"),
     (edited(MOVES * 2), "the editor is not deterministic"),

@@ -1073,7 +1073,9 @@ class Intruder:
 
     def read(self, written: Any) -> Knowledge:
         suspicions = ((self.places(runs), self.places(covers), age) for runs, covers, age in written[1])
-        return self.places(written[0]), frozenset(suspicions)
+        estimate = self.places(written[0])
+        require(all(place % 3 == BEFORE for place in estimate), "an estimate has a place in a later phase")
+        return estimate, frozenset(suspicions)
 
 
 class SupervisorGame:

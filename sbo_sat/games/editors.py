@@ -71,7 +71,7 @@ class EditorGame:
     """Can every observation be answered with at most `bound` edits?"""
 
     def __init__(self, real: Moves, safe: Moves, rights: Rights, bound: float, budget: Budget) -> None:
-        self._real, self._safe, self._rights, self._budget = real, safe, rights, budget
+        self._real, self._safe, self._rights, self._budget = real, safe, rights, budget.halved()
         self._reaches = [*(near for near in _NEAR if near < bound), bound]
         self._lost: Mapping[int, set[int]] = defaultdict(set)  # for each real state, the shown ones
         self._members = 0

@@ -35,7 +35,7 @@ class Game(Generic[Node]):
 
     def __init__(self, ways: Callable[[Node], Iterable[Sequence[Node]]], budget: Budget) -> None:
         self.lost: dict[Node, None] = {}  # in the order of their loss
-        self._ways, self._budget = ways, budget
+        self._ways, self._budget = ways, budget.halved()  # the positions' knowledge takes memory too
         self._attempts: dict[Node, _Attempt[Node]] = {}
         self._stack: list[_Attempt[Node]] = []
 

@@ -69,7 +69,8 @@ class Intruder:
     ) -> None:
         notion, self._uncounted = question.notion, uncounted
         self._leak, self._cover = UnfoldedSide(plant, notion.leak), UnfoldedSide(plant, notion.cover)
-        self._k, self._budget = math.inf if question.k is None else question.k, budget
+        self._k = math.inf if question.k is None else question.k
+        self._budget = budget.halved()  # the other half of the memory is the solver's
         self._harmless = _harmless_states(plant, question)
         self._last_cover_layer = len(notion.cover.layers) - 1
         self._bytes = 0
@@ -117,6 +118,7 @@ class Intruder:
                 if label in its_runs and lasts >= passed
             )
             following[label] = Knowledge(estimate, runs.get(label, none), covers.get(label, none), suspicions)
+        self._count(sum(4 * len(one.suspicions) + 4 for one in following.values()))
         return following
 
     def states(self, settled: Knowledge) -> Iterable[str]:
