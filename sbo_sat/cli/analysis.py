@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import sbo_sat
 from sbo_sat.changes import Change, removed
-from sbo_sat.cli.app import Argument, Exit, Option, Section, add_glossary, command
+from sbo_sat.cli.app import Argument, Exit, Option, add_glossary, command
 from sbo_sat.cli.fixes import FixWriter, check_editor_output, check_model_output, save_editor, save_model
 from sbo_sat.cli.options import (
     AnyNotion,
@@ -102,7 +102,7 @@ def verify(
     )
 
 
-add_glossary("verify", "The notions", (f"{name:15}{notion.title}" for name, notion in NOTIONS.items()))
+add_glossary("verify", "The notions", [f"{name:15}{notion.title}" for name, notion in NOTIONS.items()])
 
 
 @command
@@ -114,7 +114,7 @@ def enforce(
     method: Method = "auto",
     objective: Objective = "cost",
     output: Annotated[
-        str | None, output_option("Write the changed plant here: a file, your own .wmod, or a folder.")
+        str | None, output_option("The changed plant: a file, your .wmod, or a folder.")
     ] = None,
     supervisor: Annotated[
         str | None, Option(metavar="PATH", help="Write the supervisor here; it needs --by supervisor.")
@@ -178,7 +178,6 @@ def compare(
         Option(
             metavar="NAME",
             help="cost or kept; both by default. Or permissive, for a supervisor with any memory.",
-            section=Section.QUESTION,
         ),
     ] = None,
     output: Annotated[str | None, output_option("Also write the table here: .csv, .md, or .tex.")] = None,
@@ -245,9 +244,7 @@ def minimal_sets(
     *,
     notion: Notion,
     k: K = None,
-    limit: Annotated[
-        int | None, Option(metavar="M", min=1, help="Stop after this many sets.", section=Section.LIMITS)
-    ] = None,
+    limit: Annotated[int | None, Option(metavar="M", min=1, help="Stop after this many sets.")] = None,
     method: ExactMethod = "auto",
     json: Json = False,
     everything: Everything = False,

@@ -7,14 +7,15 @@ import os
 import sys
 import textwrap
 import traceback
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
-from enum import Enum, IntEnum
+from enum import IntEnum
 from types import UnionType
 from typing import Any, get_args
 
 import click
 
+from sbo_sat.cli.help import TopicalCommand
 from sbo_sat.cli.terminal import Terminal
 from sbo_sat.errors import CheckError, InputError, LimitError
 from sbo_sat.support.arguments import meant
@@ -32,7 +33,6 @@ class Exit(IntEnum):
     PIPE_CLOSED = 141
 
 
-_FLAGS_WIDTH = 24  # of the first column in the help
 TYPED = "typed"  # the key under which Click's context holds the command as it was typed
 Command = Callable[..., Exit]
 _ABOUT_MODELS = (
@@ -40,21 +40,6 @@ _ABOUT_MODELS = (
     "NAMES is a name, or names and globs between commas, and its option may be repeated. It replaces the "
     "file's own list. In a product, component:state is every state with that part, and a:x&b:y needs both."
 )
-
-
-class Section(Enum):
-    """The headings under which `--help` lists options, in order."""
-
-    QUESTION = "The question"
-    OUTPUT = "Output"
-    CHANGES = "The changes on offer"
-    REQUIREMENTS = "Requirements on the changed plant"
-    SECRETS = "The secret"
-    EVENTS = "Events"
-    FILES = "Reading the model"
-    METHOD = "How to solve"
-    LIMITS = "Limits"
-    OTHER = "Other options"
 
 
 _KINDS_OF_COMMAND = {
@@ -73,21 +58,7 @@ class _App(click.Group):
                 )
 
 
-class _Option(click.Option):
-    section = Section.OTHER
-
-
-class _Command(click.Command):
-    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        for section in Section:
-            options = (one for one in self.get_params(ctx) if isinstance(one, click.Option))
-            own = (one for one in options if getattr(one, "section", Section.OTHER) is section)
-            if records := [record for one in own if (record := one.get_help_record(ctx))]:
-                with formatter.section(section.value):
-                    formatter.write_dl(
-                        [(flags.ljust(_FLAGS_WIDTH), text) for flags, text in records], _FLAGS_WIDTH
-                    )
-
+class _Command(TopicalCommand):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         ctx.meta[TYPED] = ["sbo-sat", self.name, *args]
         try:
@@ -116,19 +87,12 @@ def app() -> None:
 
 
 class Option:
-    """Annotates a parameter. Its name, type and default decide the rest of the option."""
+    """Annotates a parameter. Its name, type and default decide the rest of the option, and its topic."""
 
-    def __init__(
-        self,
-        *flags: str,
-        help: str,
-        metavar: str | None = None,
-        min: int | None = None,
-        section: Section | None = None,
-    ) -> None:
-        self._flags, self._help, self._metavar, self._min, self._section = flags, help, metavar, min, section
+    def __init__(self, *flags: str, help: str, metavar: str | None = None, min: int | None = None) -> None:
+        self._flags, self._help, self._metavar, self._min = flags, help, metavar, min
 
-    def build(self, name: str, kinds: tuple[Any, ...], default: Any, section: Section) -> click.Parameter:
+    def build(self, name: str, kinds: tuple[Any, ...], default: Any) -> click.Parameter:
         settings: dict[str, Any] = (
             {"required": True} if default is inspect.Parameter.empty else {"default": default}
         )
@@ -143,9 +107,7 @@ class Option:
             if settings.get("default") is not None:
                 settings["default"] = [default]
         flags = self._flags or (f"--{name.replace('_', '-')}",)
-        option = _Option([*flags, name], help=self._help, metavar=self._metavar, **settings)
-        option.section = self._section or section
-        return option
+        return click.Option([*flags, name], help=self._help, metavar=self._metavar, **settings)
 
 
 def _last_value(_: click.Context, option: click.Parameter, values: tuple[Any, ...]) -> Any:
@@ -164,7 +126,7 @@ class Argument:
     def __init__(self, metavar: str) -> None:
         self._metavar = metavar
 
-    def build(self, name: str, kinds: tuple[Any, ...], default: Any, section: Section) -> click.Parameter:
+    def build(self, name: str, kinds: tuple[Any, ...], default: Any) -> click.Parameter:
         count, required = -1 if list[str] in kinds else 1, default is inspect.Parameter.empty
         return click.Argument([name], metavar=self._metavar, nargs=count, required=required)
 
@@ -172,15 +134,13 @@ class Argument:
 def command(function: Command) -> Command:
     """Register a command. A parameter whose type is a dataclass stands for all its fields as options."""
     groups: dict[str, Any] = {}
-    parameters: list[tuple[inspect.Parameter, Section]] = []
+    parameters: list[inspect.Parameter] = []
     for name, parameter in inspect.signature(function).parameters.items():
         if dataclasses.is_dataclass(parameter.annotation):
             groups[name] = parameter.annotation
-            parameters += [
-                (one, groups[name].SECTION) for one in inspect.signature(groups[name]).parameters.values()
-            ]
+            parameters += inspect.signature(groups[name]).parameters.values()
         elif parameter.annotation is not Terminal:
-            parameters.append((parameter, Section.OUTPUT))
+            parameters.append(parameter)
 
     def run(**values: Any) -> None:
         def call(terminal: Terminal) -> Exit:
@@ -191,7 +151,7 @@ def command(function: Command) -> Command:
             return function(terminal, **values)
 
         try:
-            sys.exit(_guarded(call))
+            sys.exit(_guarded(call, Terminal()))
         except OSError as error:
             if not _is_closed_pipe(error):
                 raise
@@ -201,24 +161,26 @@ def command(function: Command) -> Command:
             sys.exit(Exit.PIPE_CLOSED)
 
     built = []
-    for parameter, section in parameters:
+    for parameter in parameters:
         kind, annotation = get_args(parameter.annotation)
         kinds = get_args(kind) if isinstance(kind, UnionType) else (kind,)
-        built.append(annotation.build(parameter.name, kinds, parameter.default, section))
+        built.append(annotation.build(parameter.name, kinds, parameter.default))
     name, epilog = function.__name__.replace("_", "-"), _ABOUT_MODELS if "source" in groups else None
     app.add_command(_Command(name, callback=run, params=built, help=function.__doc__, epilog=epilog))
     return function
 
 
-def add_glossary(name: str, title: str, entries: Iterable[str]) -> None:
-    """List something at the end of a command's help, an entry a line."""
+def add_glossary(name: str, title: str, entries: Collection[str]) -> None:
+    """List something at the end of a command's help, an entry a line. Its first screen has just the names."""
+    listed = app.commands[name]
+    assert isinstance(listed, TopicalCommand)
     lines = (textwrap.fill(entry, 76, initial_indent="  ", subsequent_indent="    ") for entry in entries)
-    app.commands[name].epilog = "\n".join(["\b", f"{title}:", *lines, "", app.commands[name].epilog or ""])
+    listed.epilog = "\n".join(["\b", f"{title}:", *lines, "", listed.epilog or ""])
+    listed.glossary = f"{title}: {', '.join(entry.split()[0] for entry in entries)}"
 
 
-def _guarded(call: Callable[[Terminal], Exit]) -> Exit:
+def _guarded(call: Callable[[Terminal], Exit], terminal: Terminal) -> Exit:
     """Statuses 0 and 1 are answers, so no failure may end in either."""
-    terminal = Terminal()
     try:
         with terminal.listening():
             status = call(terminal)

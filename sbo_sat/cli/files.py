@@ -5,7 +5,7 @@ from typing import Annotated
 from click import get_current_context
 
 import sbo_sat
-from sbo_sat.cli.app import TYPED, Argument, Exit, Option, Section, add_glossary, command, repeat_warning
+from sbo_sat.cli.app import TYPED, Argument, Exit, Option, add_glossary, command, repeat_warning
 from sbo_sat.cli.options import (
     AnyNotion,
     Bounds,
@@ -166,9 +166,7 @@ def generate(
     *,
     family: Annotated[str, Argument("FAMILY")],
     knobs: Annotated[list[str] | None, Argument("[KNOB=VALUE]...")] = None,
-    seed: Annotated[
-        int, Option(metavar="N", help="The same seed gives the same plant.", section=Section.QUESTION)
-    ] = 0,
+    seed: Annotated[int, Option(metavar="N", help="The same seed gives the same plant.")] = 0,
     output: ModelOutput,
     json: Json = False,
 ) -> Exit:
@@ -191,7 +189,7 @@ def generate(
 add_glossary(
     "generate",
     "The families, with the defaults of their knobs",
-    (" ".join([f"{family}:", *(f"{k}={v}" for k, v in defaults(family).items())]) for family in FAMILIES),
+    [" ".join([f"{family}:", *(f"{k}={v}" for k, v in defaults(family).items())]) for family in FAMILIES],
 )
 
 
@@ -203,18 +201,12 @@ def experiment(
     output: Annotated[
         str, output_option("The folder for the results. A stopped or extended study goes on there.")
     ],
-    quick: Annotated[
-        bool, Option("--quick", help="Run the study's [quick] form.", section=Section.QUESTION)
-    ] = False,
+    quick: Annotated[bool, Option("--quick", help="Run the study's [quick] form.")] = False,
     workers: Annotated[
         int | None,
-        Option(
-            metavar="N", min=1, help="Local processes; one for each core by default.", section=Section.METHOD
-        ),
+        Option(metavar="N", min=1, help="Local processes; one for each core by default."),
     ] = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.", section=Section.METHOD)
-    ] = None,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
     json: Json = False,
 ) -> Exit:
     """Run a study: a CSV row for each run, tables and figures.

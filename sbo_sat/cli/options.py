@@ -10,7 +10,7 @@ from typing import Annotated, TypeVar, cast
 from click import get_current_context
 
 from sbo_sat.automaton import Automaton
-from sbo_sat.cli.app import Argument, Option, Section
+from sbo_sat.cli.app import Argument, Option
 from sbo_sat.cli.terminal import Terminal
 from sbo_sat.errors import InputError
 from sbo_sat.exact.task import ALL_KINDS
@@ -25,35 +25,26 @@ Answer = TypeVar("Answer")
 
 _GRACE_SECONDS = 0.5  # so that a small model is read, and its mistakes are named, under any limit
 _NOTION_HELP = "Such as k-sso, scso, siso or inf-sso; `verify --help` lists all ten."
-Notion = Annotated[str, Option("--notion", "-n", metavar="NAME", help=_NOTION_HELP, section=Section.QUESTION)]
-AnyNotion = Annotated[
-    str | None, Option("--notion", "-n", metavar="NAME", help=_NOTION_HELP, section=Section.QUESTION)
-]
+Notion = Annotated[str, Option("--notion", "-n", metavar="NAME", help=_NOTION_HELP)]
+AnyNotion = Annotated[str | None, Option("--notion", "-n", metavar="NAME", help=_NOTION_HELP)]
 K = Annotated[
     int | None,
-    Option(
-        "-k", metavar="K", help="Observations to look back, for the k-* notions.", section=Section.QUESTION
-    ),
+    Option("-k", metavar="K", help="Observations to look back, for the k-* notions."),
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 Everything = Annotated[bool, Option("--all", help="Show long lists and runs whole.")]
 Certificate = Annotated[str | None, Option(metavar="FILE", help="Write a proof of the answer, for `check`.")]
 Method = Annotated[
     str,
-    Option(
-        metavar="NAME",
-        help="auto, maxsat or cpsat, which are exact; or the paper's greedy.",
-        section=Section.METHOD,
-    ),
+    Option(metavar="NAME", help="auto, maxsat or cpsat, which are exact; or the paper's greedy."),
 ]
-ExactMethod = Annotated[str, Option(metavar="NAME", help="auto, maxsat or cpsat.", section=Section.METHOD)]
+ExactMethod = Annotated[str, Option(metavar="NAME", help="auto, maxsat or cpsat.")]
 Objective = Annotated[
     str,
     Option(
         metavar="NAME",
         help="cost: the cheapest set. kept: lose the fewest reachable transitions. "
         "permissive: with --by supervisor, allow the most, with any memory.",
-        section=Section.QUESTION,
     ),
 ]
 Names = list[str] | None
@@ -63,32 +54,24 @@ def output_option(what: str) -> Option:
     return Option("--output", "-o", metavar="PATH", help=what)
 
 
-def _names(what: str, *flags: str, section: Section | None = None) -> Option:
-    return Option(*flags, metavar="NAMES", help=what, section=section)
+def _names(what: str, *flags: str) -> Option:
+    return Option(*flags, metavar="NAMES", help=what)
 
 
 @dataclass
 class Source:
-    SECTION = Section.FILES
-
     models: Annotated[list[str], Argument("MODEL...")]
-    secret: Annotated[Names, _names("The secret states.", section=Section.SECRETS)] = None
+    secret: Annotated[Names, _names("The secret states.")] = None
     secret_from: Annotated[
         str | None,
-        Option(
-            metavar="FLAG",
-            help="Take the secrets from the file: marked, unmarked or forbidden.",
-            section=Section.SECRETS,
-        ),
+        Option(metavar="FLAG", help="Take the secrets from the file: marked, unmarked or forbidden."),
     ] = None
-    non_secret: Annotated[
-        Names, _names("Only these states give cover; for cso, iso, k-so and inf-so.", section=Section.SECRETS)
-    ] = None
+    non_secret: Annotated[Names, _names("Only these states give cover; for cso, iso, k-so and inf-so.")] = (
+        None
+    )
     secret_language: Annotated[
         str | None,
-        Option(
-            metavar="FILE", help="The secret is the words that this automaton marks.", section=Section.SECRETS
-        ),
+        Option(metavar="FILE", help="The secret is the words that this automaton marks."),
     ] = None
     secret_pairs: Annotated[
         list[tuple[str, str]] | None,
@@ -96,38 +79,22 @@ class Source:
             "--secret-pair",
             metavar="INITIAL FINAL",
             help="The secret is to be in FINAL, having started in INITIAL.",
-            section=Section.SECRETS,
         ),
     ] = None
     initial: Annotated[Names, _names("The initial states.")] = None
     marked: Annotated[Names, _names("The marked states.")] = None
-    unobservable: Annotated[
-        Names, _names("The events that the intruder cannot see; '' for none.", section=Section.EVENTS)
-    ] = None
-    uncontrollable: Annotated[
-        Names, _names("The events that cannot be disabled; '' for none.", section=Section.EVENTS)
-    ] = None
-    observable: Annotated[
-        Names, _names("The events that the intruder sees; the rest are hidden.", section=Section.EVENTS)
-    ] = None
-    controllable: Annotated[
-        Names, _names("The events that can be disabled; the rest cannot.", section=Section.EVENTS)
-    ] = None
+    unobservable: Annotated[Names, _names("The events that the intruder cannot see; '' for none.")] = None
+    uncontrollable: Annotated[Names, _names("The events that cannot be disabled; '' for none.")] = None
+    observable: Annotated[Names, _names("The events that the intruder sees; the rest are hidden.")] = None
+    controllable: Annotated[Names, _names("The events that can be disabled; the rest cannot.")] = None
     labels: Annotated[
         list[tuple[str, str]] | None,
-        Option(
-            "--label",
-            metavar="LABEL NAMES",
-            help="These events all look like LABEL to the intruder.",
-            section=Section.EVENTS,
-        ),
+        Option("--label", metavar="LABEL NAMES", help="These events all look like LABEL to the intruder."),
     ] = None
     watch: Annotated[
         str | None,
         Option(
-            metavar="HALF",
-            help="inputs or outputs: the intruder sees that half of each event input/output.",
-            section=Section.EVENTS,
+            metavar="HALF", help="inputs or outputs: the intruder sees that half of each event input/output."
         ),
     ] = None
     components: Annotated[Names, _names("The automata to compose; all by default.", "--component")] = None
@@ -136,9 +103,7 @@ class Source:
         Option(metavar="NAME", help="Read as json, fsm, gen, xml, wmod, xmd, csv, tsv, dot or txt."),
     ] = None
     encoding: Annotated[str | None, Option(metavar="NAME", help="The files' code page, if not UTF-8.")] = None
-    max_states: Annotated[
-        int, Option(metavar="N", min=1, help="Build no larger product.", section=Section.LIMITS)
-    ] = MAX_STATES
+    max_states: Annotated[int, Option(metavar="N", min=1, help="Build no larger product.")] = MAX_STATES
 
     def load(self) -> Automaton:
         return self._read().network.product()
@@ -189,8 +154,6 @@ def _expanded(path: str) -> list[str]:
 
 @dataclass
 class Bounds:
-    SECTION = Section.LIMITS
-
     time_limit: Annotated[
         float | None, Option(metavar="SECONDS", help="Stop then, with the best answer known.")
     ] = None
@@ -225,15 +188,12 @@ Search = Annotated[
     Option(
         metavar="NAME",
         help="auto; explicit builds the composition; pruned does not; modular builds no product.",
-        section=Section.METHOD,
     ),
 ]
 
 
 @dataclass
 class Means:
-    SECTION = Section.CHANGES
-
     by: Annotated[
         Names,
         Option(
@@ -259,8 +219,6 @@ class Means:
 
 @dataclass
 class Demands:
-    SECTION = Section.REQUIREMENTS
-
     keep: Annotated[Names, _names("States that must stay reachable.")] = None
     keep_secrets: Annotated[bool, Option(help="Every reachable secret state must stay reachable.")] = False
     no_deadlock: Annotated[bool, Option(help="No state may lose its last transition.")] = False
@@ -272,11 +230,7 @@ class Demands:
     search: Search = "auto"
     clauses: Annotated[
         str,
-        Option(
-            metavar="NAME",
-            help="How a leak becomes clauses: auto, composition or run.",
-            section=Section.METHOD,
-        ),
+        Option(metavar="NAME", help="How a leak becomes clauses: auto, composition or run."),
     ] = "auto"
 
 

@@ -12,6 +12,7 @@ from typing import Any, TypeVar, Union, cast, get_args, get_origin
 
 from sbo_sat.errors import InputError
 from sbo_sat.support.names import nearest
+from sbo_sat.support.topics import with_topics
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -65,6 +66,7 @@ def checked(function: Function) -> Function:
                 raise InputError(f"{function.__name__}: unknown argument {name!r}; {hint}")
         return function(*values, **keywords)
 
+    call.__doc__ = function.__doc__ and with_topics(function.__doc__)
     return cast(Function, call)
 
 

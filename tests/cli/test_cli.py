@@ -8,7 +8,6 @@ from running import COMMAND, process, sbo
 from samples import EXAMPLES
 
 import sbo_sat
-from sbo_sat.cli.app import app
 
 FIG1, FIG7, FIG14, VAN = (EXAMPLES / f"{name}.json" for name in ("fig1", "fig7", "fig14", "cash-van"))
 GIVES_UP = EXAMPLES / "greedy-gives-up.json"
@@ -131,15 +130,6 @@ assert not {{"numba", "ortools"}} & set(sys.modules)
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, env=os.environ)
     assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
-
-
-def test_the_help_lists_every_command_and_puts_every_option_under_a_heading():
-    overview = sbo("--help").stdout
-    for name, command in app.commands.items():
-        text = sbo(name, "--help").stdout
-        assert f"\n  {name} " in overview
-        assert all(flag in text for option in command.params for flag in option.opts if flag[0] == "-")
-        assert text.partition("Other options:")[2].count("  -") == 1
 
 
 @pytest.mark.parametrize(

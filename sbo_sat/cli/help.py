@@ -1,0 +1,118 @@
+"""`--help` is one screen, with the options that most people need. `--help-all` has every option."""
+
+import textwrap
+from collections.abc import Iterator, Sequence
+
+import click
+
+from sbo_sat.support.topics import Topic, topic_of
+
+_BRIEF_WIDTH, _FULL_WIDTH = 22, 24  # of the first column
+_SHOWS_ALL = "help_all"  # a key of the context
+# By keyword, short enough for 80 columns. Other options keep their own help.
+_BRIEFLY = {
+    "secret": "The secret states, as in vault,b* or arm:up",
+    "notion": "cso: now; iso: at the start; inf-sso: ever. The help of `verify` lists all ten",
+    "k": "For the k-* notions: in the last K observations",
+    "unobservable": "The events that it misses",
+    "watch": "inputs or outputs, of events input/output",
+    "initial": "The initial states, if the file has none",
+    "by": "transitions (default), choices, events, local, supervisor, hiding, adding, editing",
+    "uncontrollable": "The events that cannot be disabled",
+    "objective": "cost (cheapest), kept (most left), permissive",
+    "no_deadlock": "The plant must not get stuck",
+    "keep": "States that must stay reachable",
+    "certificate": "A proof of the answer, for `check`",
+    "json": "One JSON document, and nothing else",
+    "time_limit": "Stop then, with the best answer known",
+    "view": "The plant, or one of the structures below",
+    "cuts": "Also the changes that `enforce` makes",
+    "rounds": "Each round of greedy, and the optimum",
+}
+_QUESTION = "secret notion k unobservable time_limit"
+_FIX = f"{_QUESTION} by uncontrollable no_deadlock keep"
+# A command that is not here shows all its options at once.
+_FIRST_SCREEN = {
+    "verify": f"{_QUESTION} watch initial certificate json",
+    "enforce": f"{_FIX} objective output certificate",
+    "compare": f"{_FIX} objective output",
+    "minimal-sets": f"{_FIX} limit",
+    "repair": f"{_QUESTION} uncontrollable no_deadlock keep output",
+    "encode": f"{_FIX} objective output",
+    "report": f"{_FIX} output",
+    "draw": f"{_QUESTION} output view cuts rounds",
+    "convert": "secret unobservable uncontrollable initial output",
+    "check": "json everything no_limit",
+    "info": "components json everything time_limit",
+}
+
+
+class TopicalCommand(click.Command):
+    """Lists its options under the questions that they answer."""
+
+    glossary = ""  # names that an option takes, for the first screen
+
+    def get_params(self, ctx: click.Context) -> list[click.Parameter]:
+        return [*super().get_params(ctx), _HELP_ALL]
+
+    def format_help(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        if ctx.meta.get(_SHOWS_ALL) or self.name not in _FIRST_SCREEN:
+            super().format_help(ctx, formatter)
+            return
+        self.format_usage(ctx, formatter)
+        formatter.write_text(self.get_short_help_str(2 * formatter.width))
+        wanted = _FIRST_SCREEN[self.name].split()
+        shown = [option for option in self._options() if option.name in wanted]
+        for topic, options in _by_topic(shown):
+            formatter.write(f"{topic.value}\n")
+            with formatter.indentation():
+                formatter.write_dl([_brief_record(option, ctx) for option in options], _BRIEF_WIDTH)
+        for line in textwrap.wrap(
+            self.glossary, formatter.width, subsequent_indent="  ", break_on_hyphens=False
+        ):
+            formatter.write(f"{line}\n")
+        formatter.write_text(
+            f"--help-all explains these, and {len(self._options()) - len(shown)} more options."
+        )
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        groups: list[tuple[str, Sequence[click.Parameter]]] = [
+            (topic.value, options) for topic, options in _by_topic(self._options())
+        ]
+        helping = [one for one in self.get_params(ctx) if one not in self.params]
+        for title, options in [*groups, ("Help:", helping)]:
+            records = [record for option in options if (record := option.get_help_record(ctx))]
+            formatter.write(f"\n{title}\n")
+            with formatter.indentation():
+                formatter.write_dl([(flags.ljust(_FULL_WIDTH), text) for flags, text in records], _FULL_WIDTH)
+
+    def _options(self) -> list[click.Option]:
+        return [one for one in self.params if isinstance(one, click.Option)]
+
+
+def _by_topic(options: Sequence[click.Option]) -> Iterator[tuple[Topic, list[click.Option]]]:
+    for topic in Topic:
+        if own := [option for option in options if topic_of(option.name or "") is topic]:
+            yield topic, own
+
+
+def _brief_record(option: click.Option, ctx: click.Context) -> tuple[str, str]:
+    flags, _ = option.get_help_record(ctx) or ("", "")
+    return flags.ljust(_BRIEF_WIDTH), _BRIEFLY.get(option.name or "", (option.help or "").removesuffix("."))
+
+
+def _show_all(ctx: click.Context, _: click.Parameter, is_given: bool) -> None:
+    if is_given:
+        ctx.meta[_SHOWS_ALL] = True
+        click.echo(ctx.get_help())
+        ctx.exit()
+
+
+_HELP_ALL = click.Option(
+    ["--help-all"],
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_show_all,
+    help="Show every option.",
+)
