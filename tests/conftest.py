@@ -1,7 +1,14 @@
 import pytest
 from kernels import use_kernels
 
+from sbo_sat.cli import terminal
 from sbo_sat.exact import tuning
+
+
+@pytest.fixture(autouse=True)
+def no_reminder(monkeypatch):
+    """What a command prints must not depend on how busy the machine is."""
+    monkeypatch.setattr(terminal, "_PATIENT_SECONDS", 3600)
 
 
 @pytest.fixture(params=["plain", "compiled"])

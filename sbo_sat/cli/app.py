@@ -151,7 +151,9 @@ def command(function: Command) -> Command:
             return function(terminal, **values)
 
         try:
-            sys.exit(_guarded(call, Terminal()))
+            sys.exit(
+                _guarded(call, Terminal(values.get("time_limit"), may_be_limited="time_limit" in values))
+            )
         except OSError as error:
             if not _is_closed_pipe(error):
                 raise

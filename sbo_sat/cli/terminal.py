@@ -21,14 +21,20 @@ if TYPE_CHECKING:
 
 _STYLES = {"plain": "", "good": "bold green", "bad": "bold red", "warning": "yellow", "heading": "bold"}
 _QUIET_SECONDS = 0.5
+_PATIENT_SECONDS = 5
+_HOW_TO_STOP = "still working; Ctrl-C stops with what is known so far, and --time-limit SECONDS sets a limit"
+_MUCH = 0.5  # of a time limit. Solving never gets all of it
 _WIDEST = 100  # columns of a paragraph
 _VISIBLE = {code: f"\\x{code:02x}" for code in (*range(32), *range(127, 160))}
 
 
 class Terminal(logging.Handler):
-    def __init__(self) -> None:
+    def __init__(self, time_limit: float | None = None, *, may_be_limited: bool = False) -> None:
         super().__init__()
-        self._began = time.monotonic()
+        self._began, self._time_limit = time.monotonic(), time_limit
+        self._is_unlimited = may_be_limited and time_limit is None
+        self._reminder = threading.Timer(_PATIENT_SECONDS, self.tell, [_HOW_TO_STOP])
+        self._why_slow: str | None = None
         self._status: Live | None = None
         self._text, self._drawing = "working", threading.Lock()
         self._first_status = threading.Timer(_QUIET_SECONDS, self.status)  # for work that reports nothing
@@ -40,6 +46,8 @@ class Terminal(logging.Handler):
         logger.setLevel(logging.INFO)
         logger.addHandler(self)
         self._first_status.start()
+        if self._is_unlimited:
+            self._reminder.start()
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("always", ModelWarning)
@@ -47,10 +55,17 @@ class Terminal(logging.Handler):
                 yield
         finally:
             logger.removeHandler(self)
+            self._reminder.cancel()
             self._clear()
+            if self._why_slow and self._has_run_out():
+                self.tell(self._why_slow)
 
     def emit(self, record: logging.LogRecord) -> None:
-        print(f"note: {record.getMessage()}", file=sys.stderr, flush=True)
+        """That a job was slow matters only if its time ran out, so such a note waits for the end."""
+        if getattr(record, "explains_slowness", False):
+            self._why_slow = f"note: {record.getMessage()}"
+        else:
+            print(f"note: {record.getMessage()}", file=sys.stderr, flush=True)
 
     def tell(self, message: str) -> None:
         print(message.translate(_VISIBLE), file=sys.stderr, flush=True)
@@ -101,6 +116,10 @@ class Terminal(logging.Handler):
                 table.add_row(*(Text(cell.translate(_VISIBLE)) for cell in row))
             console.print(table)
         sys.stdout.flush()
+
+    def _has_run_out(self) -> bool:
+        seconds = time.monotonic() - self._began
+        return self._time_limit is not None and seconds >= _MUCH * self._time_limit
 
     def _line(self) -> str:
         return f"{time.monotonic() - self._began:.0f} s: {self._text}"

@@ -125,7 +125,8 @@ class Compiler:
                 min(self._plain_seconds + expected, budget.remaining / 3) > tuning.SECONDS_TO_COMPILE
             )
             if self._is_alone and is_worth_it:
-                _LOG.info("compiling the %s, which takes some seconds", self._title)
+                message = "compiling the %s takes some seconds; a writable NUMBA_CACHE_DIR keeps the result"
+                _LOG.info(message, self._title)
                 with suppress(_NotCached):
                     self._compiled = self.build(from_cache=False, budget=budget)
         except Exception as error:
@@ -161,9 +162,8 @@ class Compiler:
         if self._process is None:
             self._is_alone = True
         else:
-            _LOG.info(
-                "compiling the %s in the background, once; until that is done it runs slowly", self._title
-            )
+            message = "the %s was slow, since it is compiled on first use; another run will get further"
+            _LOG.info(message, self._title, extra={"explains_slowness": True})
 
     def _has_cache_folder(self) -> bool:
         import numba
