@@ -20,7 +20,7 @@ from sbo_sat.support.names import counted
 
 _INTERVALS = "Brackets are 95% confidence intervals."
 _CELLS = "A cell gives the cost, with a star if it is proven least, and then the share of transitions kept."
-_LOSS = "Under the objective kept, the number is the loss, which counts all that is cut off too."
+_ABOUT_KEPT = "Under the objective kept, the cost counts all that is cut off too."
 _NEEDS_CHANGE = "A model counts as leaky if it needs a change, even if only to meet a requirement."
 _FAULTS = ("invalid", "crashed")
 
@@ -128,7 +128,7 @@ class Summary:
         """How to read the tables."""
         study = self._study
         if not self._generated:
-            return _CELLS + f" {_LOSS}" * any(job.objective == "kept" for job in study.jobs)
+            return _CELLS + f" {_ABOUT_KEPT}" * any(job.objective == "kept" for job in study.jobs)
         varied = [knob for knob, values in study.knobs.items() if len(values) > 1]
         notes = [_INTERVALS]
         if varied not in ([], [size_axis(study)]):

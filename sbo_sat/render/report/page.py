@@ -26,7 +26,7 @@ from sbo_sat.render.words.games import (
     tell_supervisor,
 )
 from sbo_sat.render.words.phrases import joined, percent
-from sbo_sat.render.words.solutions import ABOUT_SUPERVISORS, actions
+from sbo_sat.render.words.solutions import actions
 from sbo_sat.render.words.terms import Terms
 from sbo_sat.render.words.text import finding, summary, survey_table
 from sbo_sat.render.words.trace import NO_COVER, shown, steps_of
@@ -197,17 +197,16 @@ def _remarks(fix: Enforcement) -> list[str]:
     if not fix.changes or not fix.kept:
         return []
     reduced = [block.text for block in tell_supervisor(fix) if isinstance(block, Line | Paragraph)]
-    whole, measure = Size.of(fix.model), "cost" if fix.objective == "cost" else "loss"
+    whole = Size.of(fix.model)
     proof = (
         "proven least" if fix.status == "optimal" else f"not proven least; the bound is {fix.lower_bound:,}"
     )
     return [
-        f"This disables {counted(len(fix.disabled or ()), 'transition')}. Its {measure} is {fix.cost:,} "
+        f"This disables {counted(len(fix.disabled or ()), 'transition')}. Its cost is {fix.cost:,} "
         f"({proof}). "
         f"Afterwards {counted(fix.kept.states, 'state')} and {counted(fix.kept.transitions, 'transition')} "
         f"are "
         f"reachable; before, {whole.states:,} and {whole.transitions:,} were.",
-        *[ABOUT_SUPERVISORS] * bool(fix.supervisor),
         *reduced,
         *(line.text for line in advice(fix)),
     ]

@@ -9,6 +9,7 @@ from sbo_sat.render.words.blocks import Line
 from sbo_sat.results import GAME, Enforcement, Size
 
 MORE_MEMORY = "A supervisor with more memory exists: try --objective permissive."
+MAYBE_MORE_MEMORY = "A supervisor with more memory may allow more; see --objective permissive."
 _MOST_WORK = 100_000  # members of estimates; the answer must not wait for a note
 
 
@@ -21,6 +22,8 @@ def advice(result: Enforcement) -> Iterator[Line]:
     elif result.status == "infeasible" and only_cuts:
         yield from [Line("No supervisor with any other memory exists either.")] * (result.any_memory is False)
         yield Line("No cuts work. Hiding events may: try --by hiding.")
+    if result.by == ("supervisor",) and result.any_memory is None and result.changes != ():
+        yield Line(MAYBE_MORE_MEMORY)
     if not result.disabled or not result.kept or not (enforced := result.enforced):
         return
     if 2 * result.kept.transitions < Size.of(result.model).transitions:

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from sbo_sat.exact.task import DEFAULT_KINDS, EDITING, PERMISSIVE
 from sbo_sat.modular.answers import NetworkEnforcement
 from sbo_sat.notions import label
-from sbo_sat.render.words.advice import MORE_MEMORY
+from sbo_sat.render.words.advice import MAYBE_MORE_MEMORY, MORE_MEMORY
 from sbo_sat.render.words.blocks import Block, Line, Paragraph, Table
 from sbo_sat.render.words.conflicts import tell_conflict
 from sbo_sat.render.words.games import ABOUT_EDITORS, game_warning
 from sbo_sat.render.words.networks import where_it_counts
 from sbo_sat.render.words.phrases import GAVE_UP, joined, large_number, percent
-from sbo_sat.render.words.solutions import ABOUT_SUPERVISORS, actions, has_observer
+from sbo_sat.render.words.solutions import actions, as_shares, has_observer
 from sbo_sat.results import GAME, Comparison, Enforcement, Size
 
 _GOALS = {"cost": "least cost", "kept": "most kept", PERMISSIVE: "permissive supervisor"}
@@ -21,24 +21,10 @@ _MOST_NAMED = 4
 def tell_comparison(comparison: Comparison, everything: bool = False) -> Iterator[Block]:
     results, first = comparison.results, comparison.results[0]
     kinds = list(dict.fromkeys(result.by[0] for result in results))
-    heading = label(first.notion, first.k)
-    if whole := _whole(results):
-        states, transitions = (
-            f"{large_number(number)} {noun}{'s' * (number != 1)}"
-            for number, noun in zip(whole, ("state", "transition"), strict=True)
-        )
-        heading += f": {states} and {transitions} are reachable"
-    yield Line(heading)
+    yield Line(f"{label(first.notion, first.k)}: {_outcome(results)}", "heading")
     yield comparison_table(comparison)
-    columns = "States and transitions are those that stay reachable."
-    columns = (
-        columns
-        if kinds == ["transitions"]
-        else "The column kept is the share of transitions that stay reachable."
-    )
-    loss = " With the objective kept, the cost includes every transition that is lost."
-    yield Paragraph.of(columns + loss * any(result.objective == "kept" for result in results))
-    yield from _sets(results, kinds, None if everything else _MOST_NAMED)
+    yield from tell_sets(results, None if everything else _MOST_NAMED)
+    yield from map(Paragraph.of, _about_columns(results))
     yield from map(Paragraph.of, about_rows(comparison))
     if "transitions" in kinds and all(result.method != "greedy" for result in results):
         yield Line("Greedy is left out: it cannot honour requirements.")
@@ -47,6 +33,67 @@ def tell_comparison(comparison: Comparison, everything: bool = False) -> Iterato
     if len(kinds) == 1 and (explained := next((result for result in results if result.conflict), None)):
         yield from tell_conflict(explained.model, explained.conflict, explained.by, everything)
     yield from stopped_rows(comparison)
+
+
+def _outcome(results: tuple[Enforcement, ...]) -> str:
+    """What the table comes to, in a line."""
+    exact = [result for result in results if result.method != "greedy"]
+    valid = [result for result in exact if result.status in ("optimal", "feasible")]
+    if not valid:
+        return (
+            "no solution exists"
+            if all(one.status == "infeasible" for one in exact)
+            else "no exact method found a solution"
+        )
+    if not any(map(actions, valid)):
+        return "nothing needs to be changed"
+    if len({result.by for result in results}) > 1:
+        return _best_kinds(valid)
+    best = {one.objective: one for one in sorted(valid, key=lambda one: -(one.cost or 0))}
+    claims = [_claim(best[objective]) for objective in sorted(best)]
+    return "; ".join([", and ".join(claims), *(_of_greedy(one) for one in results if one.method == "greedy")])
+
+
+def _best_kinds(valid: list[Enforcement]) -> str:
+    shares = [result.kept_share for result in valid]
+    most = max(share or 0 for share in shares)
+    if None in shares and most < 1:
+        return f"there is a fix by {joined(dict.fromkeys(result.by[0] for result in valid), 'and')}"
+    kinds = dict.fromkeys(result.by[0] for result in valid if result.kept_share == most)
+    return f"of these fixes, {joined(kinds, 'and')} keep{'s' * (len(kinds) == 1)} the most ({percent(most)})"
+
+
+def _claim(result: Enforcement) -> str:
+    is_proven = result.status == "optimal"
+    if result.objective == "cost":
+        return (
+            f"{'the least cost is' if is_proven else 'a fix costs'} {result.cost:,}{'*' * _is_local(result)}"
+        )
+    if result.kept_share is None:
+        return "a fix exists"
+    return f"{'the best' if is_proven else 'a'} fix keeps {percent(result.kept_share)}"
+
+
+def _of_greedy(result: Enforcement) -> str:
+    if result.changes is None:
+        return "greedy gave up" if result.status == "gave-up" else "greedy found no fix"
+    claims = [f"costs {result.cost:,}{'*' * _is_local(result)}"] * (result.objective == "cost")
+    claims += [] if result.kept_share is None else [f"keeps {percent(result.kept_share)}"]
+    return f"greedy's {joined(claims, 'and')}" if claims else "greedy found one"
+
+
+def _about_columns(results: tuple[Enforcement, ...]) -> Iterator[str]:
+    if all(result.status not in ("optimal", "feasible") for result in results):
+        return
+    if any(result.by != DEFAULT_KINDS for result in results):
+        sizes = "The column kept is the share of the transitions that stay reachable."
+    elif whole := _whole(results):
+        states, transitions = map(large_number, whole)
+        sizes = f"The table counts what stays reachable, of {states} states and {transitions} transitions."
+    else:
+        sizes = "States and transitions are those that stay reachable."
+    loses = any(result.objective == "kept" and result.kept_share not in (None, 1) for result in results)
+    yield sizes + " With the objective kept, the cost includes what is lost." * loses
 
 
 def _whole(results: tuple[Enforcement, ...]) -> Size | None:
@@ -64,7 +111,7 @@ def _is_local(result: Enforcement) -> bool:
 
 
 def about_rows(comparison: Comparison) -> Iterator[str]:
-    """What the figures of supervisors and editors mean."""
+    """What a reader must know of some rows, so as not to misread them."""
     results = comparison.results
     is_permissive = any(result.objective == PERMISSIVE for result in results)
     for place in dict.fromkeys(
@@ -77,16 +124,15 @@ def about_rows(comparison: Comparison) -> Iterator[str]:
                 if isinstance(one, NetworkEnforcement) and where_it_counts(one) == place
             ]
             yield f"* Ran on {place}, where its cost counts: {joined(dict.fromkeys(who), 'and')}."
-    if any(map(has_observer, results)):
-        yield (
-            ABOUT_SUPERVISORS.replace("Only", "For cost and kept, only")
-            if is_permissive
-            else ABOUT_SUPERVISORS
-        )
-    if is_permissive:
-        yield "The permissive supervisor may have any memory. Its share counts in the plant itself."
+    if is_permissive and any(map(has_observer, results)):
+        yield "The permissive supervisor's share counts in the plant, the others' in it times the observer."
     elif any(result.any_memory for result in results):
         yield MORE_MEMORY
+    elif any(has_observer(one) and one.any_memory is None and one.changes != () for one in results):
+        yield MAYBE_MORE_MEMORY
+    for result in results:
+        if shares := as_shares(result):
+            yield f"Unproven: {_who(result, results)} {shares}."
     if any(result.by == (EDITING,) for result in results):
         yield ABOUT_EDITORS
     yield from (
@@ -135,9 +181,9 @@ def _kept_share(result: Enforcement) -> str:
     return "-" if (share := result.kept_share) is None else percent(share)
 
 
-def _sets(results: tuple[Enforcement, ...], kinds: list[str], most: int | None) -> Iterator[Paragraph]:
+def tell_sets(results: tuple[Enforcement, ...], most: int | None) -> Iterator[Paragraph]:
     """For one kind of change, a set for each goal; else for each kind its set under the last objective."""
-    sets: dict[str, Enforcement] = {}
+    kinds, sets = {result.by for result in results}, dict[str, Enforcement]()
     for result in (result for result in results if result.changes or actions(result)):
         goal = "greedy" if result.method == "greedy" else _GOALS[result.objective]
         if result.method == GAME:

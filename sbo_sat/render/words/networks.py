@@ -9,7 +9,7 @@ from sbo_sat.render.words.blocks import Block, Line, Paragraph, Tone
 from sbo_sat.render.words.conflicts import tell_conflict
 from sbo_sat.render.words.games import tell_supervisor
 from sbo_sat.render.words.phrases import GAVE_UP, joined, large_number
-from sbo_sat.render.words.solutions import actions, listed_actions, tell_enforcement
+from sbo_sat.render.words.solutions import actions, cost_in_words, listed_actions, tell_enforcement
 from sbo_sat.results import Verdict
 from sbo_sat.support.names import counted
 
@@ -54,12 +54,7 @@ def _fix(result: NetworkEnforcement, everything: bool) -> Iterator[Block]:
     if not (items := actions(result)) and not result.disablings:
         yield Line("The plant is opaque as it is: nothing needs to be changed.")
     elif not result.inner:
-        proof = (
-            "proven least"
-            if result.status == "optimal"
-            else f"not proven least; the bound is {result.lower_bound:,}"
-        )
-        yield Line(f"Make {counted(len(items), 'change')} (cost {result.cost:,}, {proof}):")
+        yield Line(f"Make {counted(len(items), 'change')} ({cost_in_words(result)}):")
         yield from listed_actions(items, everything)
     else:
         if result.supervisor:
@@ -67,11 +62,21 @@ def _fix(result: NetworkEnforcement, everything: bool) -> Iterator[Block]:
         else:
             yield Line("Make these changes:" if len(items) > 1 else "Make this change:")
             yield from listed_actions(items, everything)
-        cost = "" if result.cost is None else f" Its cost of {result.cost:,} counts there."
-        yield Paragraph.of(
-            f"This fixes {where_it_counts(result)}, and so the whole plant.{cost} A better fix may exist: "
-            "the kinds local, events and hiding are solved on the whole network."
-        )
+        yield _about_neighbourhood(result)
+
+
+def network_remarks(result: NetworkEnforcement) -> Iterator[Block]:
+    """All that is said of a fix but its changes."""
+    yield _about_neighbourhood(result) if result.inner else Line(f"This has {cost_in_words(result)}.")
+    yield from _what_is_left(result)
+
+
+def _about_neighbourhood(result: NetworkEnforcement) -> Paragraph:
+    cost = "" if result.cost is None else f" Its cost of {result.cost:,} counts there."
+    return Paragraph.of(
+        f"This fixes {where_it_counts(result)}, and so the whole plant.{cost} A better fix may exist: "
+        "the kinds local, events and hiding are solved on the whole network."
+    )
 
 
 def _what_is_left(result: NetworkEnforcement) -> Iterator[Block]:

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from sbo_sat.automaton import Transition
+from sbo_sat.automaton import Automaton, Transition
 from sbo_sat.components import Parts
 from sbo_sat.exact.kinds import CUTTING_KINDS
 from sbo_sat.exact.task import DEFAULT_KINDS, MENU
 from sbo_sat.modular.answers import NetworkEnforcement
 from sbo_sat.notions import label
 from sbo_sat.render.words.advice import advice
-from sbo_sat.render.words.blocks import Block, Line, Paragraph, Tone
+from sbo_sat.render.words.blocks import Block, Line, Tone
 from sbo_sat.render.words.conflicts import tell_conflict
 from sbo_sat.render.words.games import editor_actions, supervisor_actions, tell_game, tell_supervisor
 from sbo_sat.render.words.phrases import GAVE_UP, joined, percent
@@ -17,10 +17,6 @@ from sbo_sat.results import GAME, Enforcement, Repair, Size
 from sbo_sat.support.names import counted, listed
 
 _MOST_LISTED = 20
-ABOUT_SUPERVISORS = (
-    "Only supervisors whose memory is the controller's observer of the plant were considered. "
-    "Their costs and sizes count in the product of the plant and that observer."
-)
 
 
 def tell_enforcement(result: Enforcement, everything: bool = False) -> Iterator[Block]:
@@ -32,8 +28,6 @@ def tell_enforcement(result: Enforcement, everything: bool = False) -> Iterator[
         else "warning"
     )
     yield Line(f"{label(result.notion, result.k)}, {result.method}: {result.status}", tone)
-    for number, cuts in enumerate(result.rounds or (), 1):
-        yield Line(f"Round {number} {_round(result, cuts)}")
     if result.method == GAME:
         yield from tell_game(result, everything)
     elif result.disabled is not None:
@@ -46,8 +40,8 @@ def tell_enforcement(result: Enforcement, everything: bool = False) -> Iterator[
     else:
         bound = f" It would cost at least {result.lower_bound:,}." if result.lower_bound else ""
         yield Line(f"No valid set was found, but one may exist.{bound}")
-    if has_observer(result):
-        yield Paragraph.of(ABOUT_SUPERVISORS)
+    for number, cuts in enumerate(result.rounds or (), 1):
+        yield Line(f"Round {number} {_round(result, cuts)}")
     yield from advice(result)
     if result.stopped:
         yield Line(f"Stopped early: {result.stopped}.", "warning")
@@ -121,40 +115,66 @@ def _solution(result: Enforcement, everything: bool) -> Iterator[Block]:
     if not items:
         yield Line("The plant is opaque as it is: nothing needs to be changed.")
     else:
-        measure = "cost" if result.objective == "cost" else "loss"
-        proof = "proven least" if result.status == "optimal" else "not proven least"
-        proof += f"; the bound is {result.lower_bound:,}" * (
-            result.status != "optimal" and result.method != "greedy"
-        )
+        cost = cost_in_words(result)
         what = f"Disable {counted(count, 'transition')}" if cuts_only else f"Make {counted(count, 'change')}"
         transitions = [str(transition) for transition in result.disabled or ()]
         as_rules = items != [change.name for change in result.changes or ()]
         items = transitions if cuts_only and not as_rules else items
         by_rules = f", by {counted(len(items), 'rule')}" * as_rules
-        yield Line(f"{what} ({measure} {result.cost:,}, {proof}){by_rules}:")
+        yield Line(f"{what}{f' ({cost})' * bool(cost)}{by_rules}:")
         yield from listed_actions(items, everything)
         if everything and as_rules:
             yield from map(
                 Line, ["The disabled transitions:", *(f"  {transition}" for transition in transitions)]
             )
+    yield from what_is_left(result)
+
+
+def cost_in_words(result: Enforcement) -> str:
+    """Nothing where `what_is_left` says it better, as shares."""
+    if most_that_can_be_kept(result):
+        return ""
+    cost = f"cost {result.cost:,}" + " with what is lost" * (
+        result.objective == "kept" and bool(result.disabled)
+    )
+    if result.status == "optimal":
+        return f"{cost}, proven least"
+    return f"{cost}, not proven least" + f"; the bound is {result.lower_bound:,}" * (
+        result.method != "greedy"
+    )
+
+
+def what_is_left(result: Enforcement) -> Iterator[Line]:
     kept, whole = result.kept or Size(0, 0), Size.of(result.model)
+    if shares := as_shares(result):
+        yield Line(f"This {shares}.")
     if any(change.add for change in result.changes or ()):
         sizes = f"{counted(kept.states, 'state')} and {counted(kept.transitions, 'transition')}"
         yield Line(f"Now reachable: {sizes} (before: {whole.states:,} and {whole.transitions:,}).")
-    else:
+    elif result.disabled:
         yield Line(
-            f"Still reachable: {kept.states:,} of {counted(whole.states, 'state')} "
+            f"Still reachable{', in the plant times its observer' * has_observer(result)}: "
+            f"{kept.states:,} of {counted(whole.states, 'state')} "
             f"and {kept.transitions:,} of {counted(whole.transitions, 'transition')}."
         )
-    if result.status == "feasible" and result.objective == "kept" and result.method != "greedy":
-        yield Line(_gap(result))
 
 
-def _gap(result: Enforcement) -> str:
-    """How far an unfinished `kept` answer can be from the best."""
-    model, lost, bound = result.model, result.cost or 0, result.lower_bound or 0
-    if not set(result.by) <= CUTTING_KINDS:
-        return f"No set comes to less than {bound:,}."
-    whole = sum(model.cost(t) for state in model.reachable for t in model.outgoing(state))
-    ours, best = percent(1 - lost / whole), percent(1 - bound / whole, up=True)
-    return f"This keeps {ours} of the plant{' by cost' * bool(model.costs)}; no set keeps more than {best}."
+def as_shares(result: Enforcement) -> str:
+    """An unproven `kept` answer: what it keeps, and the most that any can. Nothing for another answer."""
+    if not (best := most_that_can_be_kept(result)):
+        return ""
+    ours = percent(1 - (result.cost or 0) / _whole_cost(result.model))
+    plant = "the plant" + " by cost" * bool(result.model.costs)
+    return f"keeps {ours} of {plant}; no such fix keeps more than {best}"
+
+
+def most_that_can_be_kept(result: Enforcement) -> str:
+    """Only where the cost is just what is lost, so that its bound is a bound on the share."""
+    is_unproven = (result.status, result.objective) == ("feasible", "kept") and result.method != "greedy"
+    if not is_unproven or not set(result.by) <= CUTTING_KINDS or isinstance(result, NetworkEnforcement):
+        return ""
+    return percent(1 - (result.lower_bound or 0) / _whole_cost(result.model), up=True)
+
+
+def _whole_cost(model: Automaton) -> int:
+    return sum(model.cost(t) for state in model.reachable for t in model.outgoing(state))

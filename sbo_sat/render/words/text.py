@@ -67,10 +67,10 @@ def _verdict(verdict: Verdict, everything: bool) -> Iterator[Block]:
 
 
 def finding(verdict: Verdict, leak: Leak) -> str:
-    return f"Seeing {seen_as(leak)}, the intruder knows that {_knowledge(verdict, leak)}."
+    return f"Seeing {seen_as(leak)}, the intruder knows that {knowledge(verdict, leak)}."
 
 
-def _knowledge(verdict: Verdict, leak: Leak) -> str:
+def knowledge(verdict: Verdict, leak: Leak) -> str:
     if has_neutral_states(verdict.model):
         return "the plant was in none of its non-secret states"
     if verdict.notion in ("cso", "iso"):
@@ -90,21 +90,41 @@ def _knowledge(verdict: Verdict, leak: Leak) -> str:
 
 
 def _survey(survey: Survey) -> Iterator[Block]:
+    answers = [verdict.opaque for verdict in survey.verdicts]
+    failing, undecided = answers.count(False), answers.count(None)
+    if failing:
+        head = f"Not opaque: {failing} of {len(answers)} notions fail{'s' * (failing == 1)}"
+        yield Line(head + f", and {undecided} undecided" * bool(undecided), "bad")
+    elif undecided:
+        yield Line(f"Undecided for {undecided} of {len(answers)} notions", "warning")
+    else:
+        yield Line(f"Opaque for all {len(answers)} notions", "good")
     yield survey_table(survey)
     if survey.stopped:
         yield Line(f"Stopped early: {survey.stopped}.", "warning")
 
 
 def survey_table(survey: Survey) -> Table:
-    rows = []
+    """The largest K gets a column only where it is news: a K was asked, and just a smaller one holds."""
+    rows, smaller = [], []
     for verdict in survey.verdicts:
         notion, largest = NOTIONS[verdict.notion], survey.largest_k.get(verdict.notion)
-        word = {True: "opaque", False: "not opaque", None: "undecided"}[verdict.opaque]
-        holds = ""
-        if notion.takes_k and verdict.opaque:
-            holds = "every K" if verdict.k is None else f"{verdict.k} or more"
-        elif notion.takes_k:
-            holds = "undecided" if largest is None else "none" if largest < 0 else str(largest)
-            word = f"opaque up to K={largest}" if verdict.k is None and holds.isdigit() else word
-        rows.append([label(notion.name, verdict.k), notion.title, word, holds])
-    return Table(["notion", "meaning", "verdict", "largest K"], rows)
+        rows.append([label(notion.name, verdict.k), notion.title, _in_a_word(verdict, largest)])
+        smaller.append(
+            "" if verdict.k is None or largest is None else str(largest) if largest >= 0 else "none"
+        )
+    header = ["notion", "meaning", "verdict"]
+    if not any(map(str.isdigit, smaller)):
+        return Table(header, rows)
+    return Table([*header, "largest K"], [[*row, cell] for row, cell in zip(rows, smaller, strict=True)])
+
+
+def _in_a_word(verdict: Verdict, largest_k: int | None) -> str:
+    word = {True: "opaque", False: "not opaque", None: "undecided"}[verdict.opaque]
+    if not NOTIONS[verdict.notion].takes_k or verdict.k is not None or verdict.opaque is None:
+        return word
+    if verdict.opaque:
+        return "opaque for every K"
+    if largest_k is None:
+        return "not opaque for some K"
+    return word if largest_k < 0 else f"opaque up to K={largest_k}"
