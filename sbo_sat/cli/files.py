@@ -30,6 +30,7 @@ from sbo_sat.render.pictures.views import VIEWS
 from sbo_sat.render.words.blocks import Line
 from sbo_sat.render.words.text import describe
 from sbo_sat.render.words.text import summary as summarised
+from sbo_sat.support.budget import Limits
 from sbo_sat.support.names import one_of
 
 ModelOutput = Annotated[str, output_option("The file to write: .json, .fsm, .gen, .xml, .csv or .tsv.")]
@@ -147,7 +148,12 @@ def report(
     """Write one HTML page for a reviewer: the finding, the leak and the fix."""
     if not output.lower().endswith((".html", ".htm")):
         raise InputError(f"{output}: a report is written as .html")
-    model = source.load_with_secrets(terminal, bounds)
+    from sbo_sat.render.report.findings import plant_to_report
+
+    wanted = keywords(Limits(), means, demands)
+    model = source.load_plant(
+        terminal, bounds, lambda network, budget: plant_to_report(network, wanted, budget)
+    )
     options = keywords(bounds.limits(terminal), means, demands)
     try:
         decided = sbo_sat.report(

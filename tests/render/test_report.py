@@ -63,10 +63,9 @@ def test_it_opens_with_the_finding_and_the_fix_and_states_its_question(tmp_path)
     assert sbo(*arguments).exit_code == 0
     page = html.unescape((tmp_path / "r.html").read_text(encoding="utf-8"))
     opening = re.findall(r"<p>(.*?)</p>", page.partition("</section>")[0])
+    assert opening[0].startswith('The secret (courier is secure_laboratory) leaks: seeing "enter_building')
     assert (
-        len(opening) == 4
-        and "leaks" in opening[0]
-        and "disable door_lab when courier is main_corridor" in opening[2]
+        "to fix it, disable door_lab when courier is main_corridor" in opening[0] and ". " not in opening[0]
     )
     facts = (
         "guard.gen",
@@ -84,7 +83,13 @@ def test_it_opens_with_the_finding_and_the_fix_and_states_its_question(tmp_path)
 @pytest.mark.parametrize(
     ("options", "sentence"),
     [
-        (["-n", "cso"], "Nothing needs to be changed"),
+        (["-n", "cso"], "(the state vault) does not leak"),
+        (["-n", "cso"], "so nothing needs to be changed"),
+        (["-n", "scso", "--uncontrollable", "*"], "no fix by transitions exists"),
+        (
+            ["-n", "inf-sso", "--by", "editing,choices,hiding"],
+            "3 kinds of fix compared, the best is to hide bridge",
+        ),
         (["-n", "scso", "--uncontrollable", "*"], "Why there is no fix"),
         (["--by", "supervisor"], "The supervisor"),
     ],

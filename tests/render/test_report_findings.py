@@ -29,7 +29,9 @@ def reported(folder, model, *flags):
 
 def test_the_page_names_the_notions_that_the_fixed_plant_still_fails(tmp_path):
     page = reported(tmp_path, TWO_LEAKS)[1]
-    sentence = re.search(r"This fix is for k-sso \(K=0\)\. The fixed plant still fails (.*)\.", page)[1]
+    sentence = re.search(
+        r"k-sso \(K=0\)\. The fix is for that notion\. The fixed plant still fails (.*)\.", page
+    )[1]
     assert "k-sso (from K=1), inf-sso" in sentence and "cso" not in sentence
     assert 'data-title="after the fix">opaque up to K=0' in page
     assert "The fixed plant meets every notion" in reported(tmp_path, TWO_LEAKS, "-n", "inf-sso")[1]
@@ -49,7 +51,7 @@ def test_an_empty_word_stays_in_the_command(tmp_path):
 
 
 def test_with_no_time_left_the_secret_is_listed_plainly(tmp_path, monkeypatch):
-    monkeypatch.setattr("sbo_sat.render.report.page._WORDED_AT_ONCE", 0)
+    monkeypatch.setattr("sbo_sat.render.report.facts._WORDED_AT_ONCE", 0)
     model = sbo_sat.generate("dining", philosophers=2, secret=0.3)
     assert not sbo_sat.report(model, tmp_path / "page.html", time_limit=0)
     page = (tmp_path / "page.html").read_text(encoding="utf-8")
@@ -60,9 +62,9 @@ def test_with_no_time_left_the_secret_is_listed_plainly(tmp_path, monkeypatch):
     ("module", "step", "known"),
     [
         ("questions.verify", "find_leak", "It is undecided whether the plant meets"),
-        ("render.report.findings", "certified_verdict", "No fix was sought."),
-        ("questions.compare", "run_task", "No fix was found before the work stopped: interrupted."),
-        ("render.report.figures", "laid_out", "To fix it, disable road"),
+        ("render.report.findings", "certified_verdict", "no fix was sought."),
+        ("questions.compare", "run_task", "no fix was found before the work stopped (interrupted)."),
+        ("render.report.figures", "laid_out", "to fix it, disable road"),
     ],
 )
 def test_an_interrupted_report_holds_what_is_known(tmp_path, monkeypatch, module, step, known):
@@ -72,7 +74,7 @@ def test_an_interrupted_report_holds_what_is_known(tmp_path, monkeypatch, module
     monkeypatch.setattr(import_module(f"sbo_sat.{module}"), step, press)
     status, page = reported(tmp_path, TWO_LEAKS, "-n", "cso")
     assert status == 130 and known in page and "The work was interrupted" in page
-    assert "Nothing needs to be changed" not in page
+    assert "nothing needs to be changed" not in page
     with pytest.raises(sbo_sat.Interrupted):
         sbo_sat.report(sbo_sat.Automaton.from_dict(TWO_LEAKS), tmp_path / "other.html")
     assert (tmp_path / "other.html").exists()

@@ -5,6 +5,7 @@ from typing import Unpack
 
 from sbo_sat.automaton import Automaton
 from sbo_sat.errors import Interrupted
+from sbo_sat.networks.network import Network
 from sbo_sat.questions.options import Options
 from sbo_sat.support.extras import require
 from sbo_sat.support.files import PathLike, check_writable, write_atomically
@@ -14,7 +15,7 @@ from sbo_sat.support.names import as_list
 
 @with_keywords
 def report(
-    model: Automaton,
+    model: Automaton | Network,
     path: PathLike,
     notion: str | None = None,
     k: int | None = None,
@@ -25,7 +26,8 @@ def report(
     """Write one HTML page for a reviewer: the finding, the leak and the fix. It needs the extra `draw`.
 
     Args:
-        model: The plant.
+        model: The plant, or its network. A large network is not multiplied out. For it, `by` is by default
+            `hiding`, `events` and `local`, and the time limit is 60 seconds.
         path: The file to write.
         notion: One of `NOTIONS`. With none, the page follows the first notion that fails. It
             says which notions the fixed plant fails.

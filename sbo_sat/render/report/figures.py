@@ -1,25 +1,30 @@
-"""The pictures of a report: the components of a product, or else the plant around its leak and its fix."""
+"""The pictures of a report: the components that matter, or else the plant around its leak and its fix."""
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 from sbo_sat.automaton import Automaton, Transition
+from sbo_sat.changes import Change
 from sbo_sat.components import Component, Parts
 from sbo_sat.errors import InputError, LimitError
+from sbo_sat.modular.answers import Move, NetworkLeak
+from sbo_sat.modular.plant import ModularPlant
+from sbo_sat.networks.network import Network
 from sbo_sat.render.pictures.dot import to_dot
 from sbo_sat.render.pictures.graphviz import laid_out
 from sbo_sat.render.pictures.picture import Picture, picture
 from sbo_sat.render.pictures.supervisors import CAPTION, supervisor_picture
 from sbo_sat.render.report.findings import Findings
-from sbo_sat.results import Enforcement, Leak
+from sbo_sat.results import Enforcement, Transitions, Verdict
 from sbo_sat.rules import sure_signs
 from sbo_sat.support.budget import INTERRUPTED, TIME_UP
 from sbo_sat.support.names import counted
 
 _MOST_STATES = 24  # in one picture; more cannot be read
-_MOST_COMPONENTS = 12
+_MOST_COMPONENTS, _MOST_OF_NETWORK = 12, 6
 _MOST_NEAR = 12  # of a larger automaton, around its leak
 _FITS = 1300  # pixels; a wider or taller picture gets its own pan and zoom
 _PIXELS_A_POINT = 4 / 3
@@ -39,9 +44,8 @@ def figures(findings: Findings) -> Iterator[Figure]:
         return
     model, leak, fix = findings.model, findings.verdict.leak, findings.fix
     fix = fix if fix and (fix.changes or fix.disablings) else None
-    parts = Parts(model.components)
-    if parts.is_product:
-        yield from _components(findings, parts, fix)
+    if isinstance(model, Network) or Parts(model.components).is_product:
+        yield from _components(findings, fix)
     else:
         yield _figure(
             findings,
@@ -60,42 +64,85 @@ def figures(findings: Findings) -> Iterator[Figure]:
         )
 
 
-def _components(findings: Findings, parts: Parts, fix: Enforcement | None) -> Iterator[Figure]:
-    """Those that the leak moves come first."""
-    model, leak = findings.model, findings.verdict.leak
-    secrets = sure_signs(model, model.secret) if model.reachable - model.secret else set()
-    cuts = {
-        (rule.event, *rule.when[0])
-        for rule in (fix and fix.rules) or ()
-        if len(rule.when) == 1 and not rule.to
-    }
-    cuts |= {(rule.event, "", "") for rule in (fix and fix.rules) or () if not rule.when and not rule.to}
-    drawable = [(leaf, one) for leaf, one in enumerate(parts.leaves) if one.initial and not one.variable]
-    own_leaks = {leaf: leak and _projected(leak, parts, leaf) for leaf, _ in drawable}
-    drawable.sort(
-        key=lambda pair: not any(name == pair[1].name for name, _ in secrets) + bool(own_leaks[pair[0]])
-    )
-    for leaf, component in drawable[:_MOST_COMPONENTS]:
-        own = _as_plant(component, model, {state for name, state in secrets if name == component.name})
-        disabled = [
-            t for t in own.transitions if {(t.event, component.name, t.source), (t.event, "", "")} & cuts
+def _components(findings: Findings, fix: Enforcement | None) -> Iterator[Figure]:
+    """First those that hold the secret, then those that the fix changes, then those in the leak or proof."""
+    model, verdict = findings.model, findings.verdict
+    secrets, runs = _secret_states(findings), _own_runs(verdict)
+    rules = [rule for rule in (fix and fix.rules) or () if len(rule.when) <= 1 and not rule.to]
+    hidden = {event for change in (fix and fix.changes) or () for event in change.hide}
+
+    def cuts(component: Component) -> list[Transition]:
+        return [
+            Transition(source, event, target)
+            for source, event, target in component.transitions
+            if any(rule.event == event and rule.when in ((), ((component.name, source),)) for rule in rules)
         ]
+
+    def importance(component: Component) -> tuple[bool, bool, bool]:
+        is_changed = bool(cuts(component)) or not hidden.isdisjoint(component.events)
+        is_involved = component.name in runs or component.name in (verdict.neighbourhood or ())
+        return component.name in secrets, is_changed, is_involved
+
+    drawable = [one for one in Parts(model.components).leaves if one.initial and not one.variable]
+    drawn = sorted(drawable, key=importance, reverse=True)[:_MOST_COMPONENTS]
+    if isinstance(model, Network):
+        drawn = [one for one in drawn if any(importance(one))][:_MOST_OF_NETWORK]
+    for component in drawn:
+        own = _as_plant(component, model, secrets.get(component.name, set()))
+        run, disabled = runs.get(component.name, ()), cuts(component)
         sizes = f"{counted(len(own.states), 'state')}, {counted(len(own.transitions), 'transition')}."
-        leak_here = own_leaks[leaf]
-        loops = {t for t in own.transitions if t.source == t.target}.difference(
-            disabled, leak_here.run if leak_here else ()
-        )
+        loops = {t for t in own.transitions if t.source == t.target}.difference(disabled, run)
         if len(loops) > len(own.states):  # they would bury the picture under their labels
             own, sizes = own.without(loops), f"{sizes} Self-loops are left out."
-        drawn = picture(own, leak=leak_here, disabled=disabled, max_shown=_most(own), numbered=False)
-        yield _figure(
-            findings, component.name, drawn, sizes + " Guards and actions are not shown." * component.guarded
+        leak = replace(verdict.leak, start=run[0].source, run=run) if verdict.leak and run else None
+        hiding = [Change(hide=(event,)) for event in sorted(hidden.intersection(own.events))]
+        view = picture(
+            own, leak=leak, disabled=disabled, changes=hiding, max_shown=_most(own), numbered=False
         )
-    if len(drawable) > _MOST_COMPONENTS:
-        yield Figure("", f"{counted(len(drawable) - _MOST_COMPONENTS, 'more component')}, not drawn.")
+        yield _figure(
+            findings, component.name, view, sizes + " Guards and actions are not shown." * component.guarded
+        )
+    if len(drawable) > len(drawn):
+        yield Figure("", f"{counted(len(drawable) - len(drawn), 'more component')}, not drawn.")
 
 
-def _as_plant(component: Component, whole: Automaton, secret: set[str]) -> Automaton:
+def _secret_states(findings: Findings) -> dict[str, set[str]]:
+    """For each component that the secret depends on, the states that are secret whatever the others do."""
+    model, found = findings.model, dict[str, set[str]]()
+    if isinstance(model, Network):
+        with suppress(LimitError):
+            compiled = ModularPlant(model, findings.budget).compiled
+            for cube in compiled.sets.secret.cubes:
+                for part, states in cube:
+                    found.setdefault(compiled.parts[part].name, set()).update(
+                        states if len(cube) == 1 else ()
+                    )
+    elif model.reachable - model.secret:
+        for name, state in sure_signs(model, model.secret):
+            found.setdefault(name, set()).add(state)
+    return found
+
+
+def _own_runs(verdict: Verdict) -> dict[str, Transitions]:
+    """The steps that each component takes in the leak."""
+    leak, parts = verdict.leak, Parts(verdict.model.components)
+    if not leak:
+        return {}
+    if isinstance(leak, NetworkLeak):
+        moves = leak.moves
+    else:
+        names = [leaf.name for leaf in parts.leaves]
+        moves = tuple(tuple(map(Move, names, parts.of(t.source), parts.of(t.target))) for t in leak.run)
+    own = {leaf.name: set(leaf.transitions) for leaf in parts.leaves}
+    runs: dict[str, list[Transition]] = {}
+    for transition, step in zip(leak.run, moves, strict=True):
+        for name, source, target in step:
+            if (source, transition.event, target) in own.get(name, ()):
+                runs.setdefault(name, []).append(Transition(source, transition.event, target))
+    return {name: tuple(run) for name, run in runs.items()}
+
+
+def _as_plant(component: Component, whole: Automaton | Network, secret: set[str]) -> Automaton:
     events = set(component.events)
     return Automaton(
         initial=frozenset(component.initial),
@@ -108,14 +155,6 @@ def _as_plant(component: Component, whole: Automaton, secret: set[str]) -> Autom
         uncontrollable=whole.uncontrollable & events,
         labels={event: label for event, label in whole.labels.items() if event in events},
     )
-
-
-def _projected(leak: Leak, parts: Parts, leaf: int) -> Leak | None:
-    """The steps that one component takes in a leak."""
-    own = set(parts.leaves[leaf].transitions)
-    steps = (Transition(parts.of(t.source)[leaf], t.event, parts.of(t.target)[leaf]) for t in leak.run)
-    run = tuple(step for step in steps if step in own)
-    return replace(leak, start=run[0].source, run=run) if run else None
 
 
 def _most(model: Automaton) -> int:

@@ -1,19 +1,28 @@
 """Runs the questions that a report answers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from sbo_sat.automaton import Automaton
+from sbo_sat.errors import LimitError
+from sbo_sat.exact.task import Task
+from sbo_sat.modular.answers import NetworkEnforcement, NetworkVerdict
+from sbo_sat.modular.plant import ModularPlant
+from sbo_sat.modular.task import NetworkTask
+from sbo_sat.modular.tuning import COUNTING_WORK
+from sbo_sat.networks.network import Network
 from sbo_sat.notions import NOTIONS, ask
 from sbo_sat.questions.certify import certified_verdict
 from sbo_sat.questions.compare import run_all, tasks_to_compare
-from sbo_sat.questions.options import Options, limits_in
+from sbo_sat.questions.modular import uncertified
+from sbo_sat.questions.options import Options, limits_in, plant_to_fix
 from sbo_sat.questions.verify import survey, verify
-from sbo_sat.results import Comparison, Enforcement, Requirement, Survey, Verdict, best_known, delivered
+from sbo_sat.results import Comparison, Enforcement, Requirement, Size, Survey, Verdict, best_known, delivered
 from sbo_sat.support.budget import INTERRUPTED, Budget
 
 # Shares of the time that is left when each step begins.
 _SURVEY_SHARE, _VERDICT_SHARE, _FIX_SHARE, _AFTER_SHARE = 0.25, 0.5, 0.65, 0.5
+NETWORK_SECONDS = 60  # with no time limit; on a large network, some of the ten notions may never be decided
 _PROOF_SECONDS = 30  # for each claim; the page says so if that was not enough
 
 
@@ -21,28 +30,27 @@ _PROOF_SECONDS = 30  # for each claim; the page says so if that was not enough
 class Findings:
     """Filled in step by step, so that a page can be written whenever the work ends."""
 
-    model: Automaton
+    model: Automaton | Network
     options: Options
     budget: Budget  # what is left of it is for the pictures
     survey: Survey
     verdict: Verdict
+    has_default_limit: bool = False
     requirements: tuple[Requirement, ...] = ()
     comparison: Comparison | None = None
     after: Survey | None = None  # of the fixed plant
+    size: Size | None = None  # of a network
     interrupted: bool = False
+
+    @property
+    def kinds(self) -> list[str]:
+        return list(dict.fromkeys(one.by[0] for one in self.comparison.results)) if self.comparison else []
 
     @property
     def fix(self) -> Enforcement | None:
         """The exact answer that keeps most; failing that, one that says why there is none."""
-        results = (
-            [one for one in self.comparison.results if one.method != "greedy"] if self.comparison else []
-        )
-
-        def merit(result: Enforcement) -> tuple[float, bool, bool]:
-            share = -1 if result.kept_share is None else result.kept_share
-            return share, result.status in ("optimal", "infeasible"), result.objective != "cost"
-
-        return max(results, key=merit, default=None)
+        results = self.comparison.results if self.comparison else ()
+        return max((one for one in results if one.method != "greedy"), key=_merit, default=None)
 
     @property
     def decided(self) -> bool:
@@ -50,11 +58,39 @@ class Findings:
         return not any(step is not None and step.stopped for step in steps)
 
 
-def investigate(model: Automaton, notion: str | None, k: int | None, options: Options) -> Findings:
+def has_fix(result: Enforcement) -> bool:
+    return result.status in ("optimal", "feasible")
+
+
+def _merit(result: Enforcement) -> tuple[bool, bool, float, bool, bool, bool]:
+    """An editor comes last among equals, since it may fool only an intruder who does not know of it."""
+    gets_stuck = isinstance(result, NetworkEnforcement) and result.gets_stuck
+    is_decided = result.status in ("optimal", "infeasible")
+    share = result.kept_share or 0
+    return has_fix(result), not gets_stuck, share, not result.editor, is_decided, result.objective != "cost"
+
+
+def plant_to_report(model: Automaton | Network, options: Options, budget: Budget) -> Automaton | Network:
+    """The product of a network, where that is small enough for the kinds of fix to compare."""
+    return plant_to_fix(model, "cost", _for_network(options), budget)
+
+
+def _for_network(options: Options) -> Options:
+    """By default, the kinds of fix that are exact on a network."""
+    if options.get("by") is not None or options.get("changes") is not None:
+        return options
+    return options | {"by": ["hiding"] * (not options.get("no_new_observations")) + ["events", "local"]}
+
+
+def investigate(model: Automaton | Network, notion: str | None, k: int | None, options: Options) -> Findings:
     """Ctrl-C ends the work, and sets `interrupted`."""
     if notion is not None:
         notion = ask(notion, k).notion.name
     budget, k_of_all = Budget(**limits_in(options)), None if notion else k
+    model = plant_to_report(model, options, budget)
+    has_default_limit = isinstance(model, Network) and options.get("time_limit") is None
+    if has_default_limit:
+        budget = budget.narrowed(seconds=NETWORK_SECONDS)
 
     def limits(share: float) -> dict[str, Any]:
         search = options.get("search", "auto")
@@ -62,15 +98,15 @@ def investigate(model: Automaton, notion: str | None, k: int | None, options: Op
 
     verdicts = best_known(lambda: survey(model, k_of_all, **limits(_SURVEY_SHARE)))
     asked = (notion, k) if notion else _first_failing(verdicts)
-    findings = Findings(model, options, budget, verdicts, _surveyed(verdicts, *asked))
+    findings = Findings(model, options, budget, verdicts, _surveyed(verdicts, *asked), has_default_limit)
     try:
-        tasks = tasks_to_compare(model, *asked, None, options, both_back_ends=False, any_memory=True)
+        tasks = _tasks(model, *asked, options)
         findings.requirements = max(task.requirements for task in tasks)
         delivered(verdicts)
         if findings.verdict.opaque is None:
             findings.verdict = best_known(lambda: verify(model, *asked, **limits(_VERDICT_SHARE)))
         proving = budget.narrowed(seconds=min(_PROOF_SECONDS, budget.remaining * _SURVEY_SHARE))
-        findings.verdict = delivered(certified_verdict(findings.verdict, None, proving))
+        findings.verdict = delivered(_certified(findings.verdict, proving))
         if findings.verdict.leak or findings.requirements:
             fixing = budget.narrowed(seconds=budget.remaining * _FIX_SHARE)
             findings.comparison = run_all(tasks, fixing, _PROOF_SECONDS)
@@ -78,15 +114,52 @@ def investigate(model: Automaton, notion: str | None, k: int | None, options: Op
         if (fix := findings.fix) and (fix.changes or fix.disablings) and (fixed := fix.enforced):
             findings.after = best_known(lambda: survey(fixed, k_of_all, **limits(_AFTER_SHARE)))
             delivered(findings.after)
+        if isinstance(model, Network):
+            findings.size = _size(model, findings.comparison, budget.narrowed(seconds=budget.remaining / 3))
     except KeyboardInterrupt:
         findings.interrupted = True
     return findings
 
 
+def _tasks(model: Automaton | Network, notion: str, k: int | None, options: Options) -> list[Task]:
+    """On a network `kept` is not exact, so it is left out for a kind whose least cost is."""
+    options = _for_network(options) if isinstance(model, Network) else options
+    tasks = tasks_to_compare(model, notion, k, None, options, both_back_ends=False, any_memory=True)
+    exact = {task.mechanism for task in tasks if isinstance(task, NetworkTask) and task.is_exact}
+    return [task for task in tasks if task.objective == "cost" or task.mechanism not in exact]
+
+
+def _certified(verdict: Verdict, budget: Budget) -> Verdict:
+    if isinstance(verdict, NetworkVerdict):
+        return uncertified(verdict)
+    return certified_verdict(verdict, None, budget)
+
+
+def _size(network: Network, comparison: Comparison | None, budget: Budget) -> Size | None:
+    """How much is reachable, if that is known already or quick to count."""
+    for result in comparison.results if comparison else ():
+        if isinstance(result, NetworkEnforcement) and result.whole:
+            return result.whole
+    try:
+        plant = ModularPlant(network, budget)
+    except LimitError:
+        return None
+    return plant.if_quick(lambda: plant.size(plant.reachable), COUNTING_WORK)
+
+
 def _surveyed(verdicts: Survey, notion: str, k: int | None) -> Verdict:
     """The survey's answer to one question. It is undecided if the survey has none."""
     known = (one for one in verdicts.verdicts if (one.notion, one.k) == (notion, k) and not one.stopped)
-    return next(known, Verdict(verdicts.verdicts[0].model, notion, k, None, stopped=INTERRUPTED))
+    undecided = replace(
+        verdicts.verdicts[0],
+        notion=notion,
+        k=k,
+        opaque=None,
+        leak=None,
+        neighbourhood=None,
+        stopped=INTERRUPTED,
+    )
+    return next(known, undecided)
 
 
 def _first_failing(verdicts: Survey) -> tuple[str, int | None]:
