@@ -8,7 +8,7 @@ import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import sbo_sat
 
@@ -75,6 +75,40 @@ def check() -> Figures:
     return {"answer": _VERDICTS[claim["opaque"]], "finished": True, "seconds": time.process_time() - began}
 
 
+def supervise(path: str, notion: str, k: int | None, options: dict[str, Any]) -> Figures:
+    """The whole job, and then its two main steps alone. Those are not public, so it needs this release."""
+    from sbo_sat.games.reduction import merged
+    from sbo_sat.questions.games import supervisor_game
+    from sbo_sat.questions.options import read_options
+
+    model, asked = sbo_sat.load(path), cast(Any, options | {"by": "supervisor"})
+    _warm_up()
+    began = time.process_time()
+    result = sbo_sat.enforce(model, notion, k, objective="permissive", **asked)
+    figures = {"answer": result.status, "seconds": time.process_time() - began}
+    if not result.supervisor or not result.disablings:
+        return figures | ({"answer": "opaque"} if result.supervisor else {})
+    task, budget = read_options(sbo_sat.load(path), notion, k, "auto", "permissive", asked)
+    began = time.process_time()
+    game = supervisor_game(task, budget)
+    game.is_won()
+    game.is_supremal(strategy := game.strategy())
+    solved = time.process_time()
+    merged(strategy, budget)
+    answer = f"{len(strategy):,} to {len(result.supervisor.states):,}"
+    return figures | {"answer": answer, "solving": solved - began, "reducing": time.process_time() - solved}
+
+
+def edit(path: str, notion: str, k: int | None, options: dict[str, Any]) -> Figures:
+    model = sbo_sat.load(path)
+    _warm_up()
+    began = time.process_time()
+    result = sbo_sat.enforce(model, notion, k, by="editing", time_limit=options["time_limit"])
+    answer = result.status if result.cost is None else str(result.cost)
+    answer += f" (bound {result.lower_bound})" * bool(result.stopped)
+    return {"answer": answer, "finished": not result.stopped, "seconds": time.process_time() - began}
+
+
 def load(paths: list[str], options: dict[str, Any], notion: str | None) -> Figures:
     """Read a plant, and with a notion verify it too."""
 
@@ -123,7 +157,7 @@ def _peak_megabytes() -> int:
 
 if __name__ == "__main__":
     cells: dict[str, Callable[..., Figures]] = {
-        one.__name__: one for one in (verify, enforce, certify, prove, check, load)
+        one.__name__: one for one in (verify, enforce, certify, prove, check, load, supervise, edit)
     }
     figures = cells[sys.argv[1]](*json.loads(sys.argv[2]))
     print(json.dumps(figures | {"megabytes": _peak_megabytes()}))

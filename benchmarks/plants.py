@@ -55,3 +55,14 @@ def write_rings(count: int, size: int, folder: Path) -> list[Path]:
         rows = [[str(state), f"step{ring}", str((state + 1) % size)] for state in range(size)]
         path.write_text(json.dumps({"initial": ["0"], "transitions": rows}), encoding="utf-8")
     return paths
+
+
+def write_fan(count: int, folder: Path) -> Path:
+    """Hidden controllable events side by side. Each leads to a leak, one observation later."""
+    hidden = [f"u{number}" for number in range(count)]
+    rows = [["start", "go", "end"], ["secret", "tell", "secret"]]
+    rows += [row for event in hidden for row in (["start", event, event], [event, "go", "secret"])]
+    data = {"initial": ["start"], "secret": ["secret"], "transitions": rows}
+    flags = {"unobservable": hidden, "uncontrollable": ["go", "tell"]}
+    (path := folder / f"fan-{count}.json").write_text(json.dumps(data | flags), encoding="utf-8")
+    return path

@@ -28,7 +28,18 @@ import plants
 Figures = dict[str, Any]
 Table = Iterator[list[str]]
 HERE = Path(__file__).resolve().parent
-TABLES = ("start", "verify", "cost", "kept", "certificates", "proofs", "baselines", "scale", "reading")
+TABLES = (
+    "start",
+    "verify",
+    "cost",
+    "kept",
+    "certificates",
+    "proofs",
+    "baselines",
+    "scale",
+    "reading",
+    "games",
+)
 
 
 @dataclass
@@ -109,6 +120,27 @@ class Bench:
             cells = [self._cell(self.checkouts[0], "enforce", str(path), notion, k, way) for way in ways]
             _check_agreement(cells[:2])
             yield [path.stem, notion, *(_answer(one) if one["finished"] else "unfinished" for one in cells)]
+
+    def games(self) -> Table:
+        """The most permissive supervisor, and the least editor that only inserts. Seconds are CPU time."""
+        yield [
+            "model",
+            "notion",
+            "supervisor, s",
+            "reducing, s",
+            "states",
+            "whole job, s",
+            "least editor",
+            "MB",
+        ]
+        for path, notion, k in [*self._jobs(), (plants.write_fan(20, self.scratch), "inf-sso", None)]:
+            boss, editor = (
+                self._cell(self.checkouts[0], name, str(path), notion, k, self.options)
+                for name in ("supervise", "edit")
+            )
+            times = [f"{boss[key]:.2f}" if key in boss else "" for key in ("solving", "reducing", "seconds")]
+            megabytes = max(boss["megabytes"], editor["megabytes"])
+            yield [path.stem, notion, *times[:2], boss["answer"], times[2], _answer(editor), str(megabytes)]
 
     def scale(self) -> Table:
         yield ["job", *self._titles("result")]
