@@ -24,7 +24,7 @@ _MOST_NODES = 2**31 - 2  # the library numbers them in 32 bits
 _CACHE_BITS = 19
 _LEAST_GARBAGE = 1_000_000  # nodes, before it is worth collecting
 _MOST_LEVELS = 10_000  # the library recurses once for each, and must not overflow the stack
-_WORK_A_CALL, _WORK_A_NODE, _MEASURE_EVERY = 8, 0.25, 4
+_WORK_A_CALL, _WORK_A_NODE, _MEASURE_EVERY = 8, 0.25, 8
 
 
 class _Transfer(NamedTuple):

@@ -1,5 +1,6 @@
 """The states of a system as sets: where its actions lead, again and again, and by which run."""
 
+import heapq
 from collections import deque
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
@@ -23,6 +24,7 @@ class Growth(NamedTuple):
 class Space:
     def __init__(self, diagrams: Diagrams, system: System, guards: Guards | None = None) -> None:
         self.diagrams, self.system, self._guards = diagrams, system, guards or {}
+        self._ranks: dict[int, tuple[int, int]] = {}
         self._classes: dict[Among, States] = {}
         self._dependents: dict[tuple[int, bool], list[int]] = {}
 
@@ -67,22 +69,29 @@ class Space:
         """The way to the closure: each action that added states, with the set so far.
 
         An action is tried again only after one that shares a part with it. Any two others commute, so a set
-        that was closed under one of them is still closed after the other. That does not hold backwards
-        inside a set.
+        that was closed under one of them is still closed after the other. That holds backwards too,
+        inside a set that no action leaves.
         """
-        waiting = deque(action for action in (actions if first is None else first) if action in actions)
-        is_waiting = set(waiting)
+        is_waiting = {action for action in (actions if first is None else first) if action in actions}
+        waiting = sorted(map(self._rank, is_waiting))
         move, allowed = (
             (self._after, self.among(within)) if backwards_in is None else (self._before, backwards_in)
         )
         while waiting and states.satisfiable():
-            is_waiting.remove(action := waiting.popleft())
+            is_waiting.remove(action := heapq.heappop(waiting)[-1])
             if (more := states | (move(states, action) & allowed)) != states:
                 yield action, (states := more)
-                for other in self.dependents(action, within) if backwards_in is None else actions:
+                for other in self.dependents(action, within):
                     if other in actions and other not in is_waiting:
-                        waiting.append(other)
+                        heapq.heappush(waiting, self._rank(other))
                         is_waiting.add(other)
+
+    def _rank(self, action: int) -> tuple[int, int]:
+        """Actions at the top of the diagram go first, as in saturation: they leave all below them as it is."""
+        if action not in self._ranks:
+            levels = (self.diagrams.level[part] for part, _ in self.system.actions[action].moves)
+            self._ranks[action] = max(levels, default=0), action
+        return self._ranks[action]
 
     def dependents(self, action: int, within: Among) -> list[int]:
         """The actions that may not commute with this one. A class ties its deciding parts together."""

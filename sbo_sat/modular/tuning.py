@@ -14,8 +14,9 @@ COUNTING_WORK = 3_000_000  # on how much of the plant a fix keeps, and whether i
 
 # Enforcing.
 QUICK_VERDICT_WORK = 400_000  # on a set of changes before its requirements are checked, and within a dive
+QUICK_VERDICT_SHARE = 0.05  # of all the work so far, where that is more
 RELAXING_WORK = 200_000  # on one attempt to make a clause shorter
-FIRST_DIVE_WORK = 2_000_000
+FIRST_GUESSING_WORK = 4_000_000
 FIX_STATES = 150  # a neighbourhood grows up to here before it is fixed: a larger one gets a gentler fix
 MOST_FIX_STATES = 5_000
 CHECKING_WORK = 2_000_000  # on verifying a fixed network once more

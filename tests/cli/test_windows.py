@@ -59,7 +59,7 @@ def test_solver_budgets_fit_32_bits_and_running_out_of_one_is_no_stop(monkeypatc
             Solver, name, lambda self, budget, real=real: (budgets.append(budget), real(self, budget))
         )
     if largest < 100:
-        monkeypatch.setattr(maxsat, "_LARGEST_BUDGET", largest)
+        monkeypatch.setattr(maxsat, "LARGEST_BUDGET", largest)
     pairs = [[-a, -b] for a in range(1, 13) for b in range(1, a)]
     outcome = maxsat.MaxSat(dict.fromkeys(range(1, 13), 1)).minimize(pairs, float("inf"), None)
     assert (outcome.status, outcome.bound) == ("optimal", 11)
