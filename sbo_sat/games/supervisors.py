@@ -18,6 +18,7 @@ from sbo_sat.games.knowledge import NO_EVENTS, Events, Watcher
 from sbo_sat.games.reduction import Decision
 from sbo_sat.support.budget import Budget
 from sbo_sat.support.graphs import reach
+from sbo_sat.support.memory import no_garbage_collection
 
 # What the intruder may know on arrival, as far as the supervisor can tell. With no border it is one.
 Position = frozenset[Hashable]
@@ -89,6 +90,7 @@ class SupervisorGame:
         lost = (node for node in self._game.lost if not isinstance(node, OneOf))
         return [(_as_forced(node), self._refutations[node]) for node in lost]
 
+    @no_garbage_collection()
     def strategy(self) -> list[Decision]:
         """A maximal supervisor, with a state for each position. The game must be won.
 
