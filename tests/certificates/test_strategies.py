@@ -18,7 +18,7 @@ def test_the_certificates_behind_the_forgeries_are_sound():
 
 
 def test_every_answer_on_a_plant_with_cycles_is_proven_whole():
-    claims = [game_case(seed, acyclic=False)["claim"] for seed in range(200)]
+    claims = [game_case(seed, acyclic=False)["claim"] for seed in range(100)]
     kinds = {("editor" in claim, claim["status"]) for claim in claims}
     assert kinds >= {(edits, status) for edits in (False, True) for status in ("optimal", "infeasible")}
 

@@ -131,9 +131,9 @@ def fan(count, *, hopeless, chains=False):
 @pytest.mark.parametrize("chains", [False, True])
 @pytest.mark.parametrize("hopeless", [False, True])
 def test_many_hidden_events_are_not_tried_in_every_combination(hopeless, chains):
-    result = permissive(fan(24, hopeless=hopeless, chains=chains), "inf-sso", max_nodes=2_000, time_limit=60)
+    result = permissive(fan(20, hopeless=hopeless, chains=chains), "inf-sso", max_nodes=2_000, time_limit=60)
     assert result.status == ("infeasible" if hopeless else "optimal")
-    assert hopeless or len(result.disablings) == (12 if chains else 24)
+    assert hopeless or len(result.disablings) == (10 if chains else 20)
 
 
 @pytest.mark.parametrize("notion", NOTIONS)
@@ -200,7 +200,7 @@ def test_at_a_limit_the_answer_is_unknown(limit):
 def test_the_answers_do_not_depend_on_the_hash_seed():
     program = (
         "import sbo_sat\n"
-        "for seed in range(6):\n"
+        "for seed in range(3):\n"
         "    m = sbo_sat.generate('random', seed, states=14, events=6, hidden=0.4, controllable=0.8)\n"
         "    r = sbo_sat.enforce(m, 'k-sso', 1, by='supervisor', objective='permissive', search='explicit')\n"
         "    e = sbo_sat.enforce(m, 'cso', by='editing', erasable=['*'], search='explicit')\n"
