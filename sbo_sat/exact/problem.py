@@ -47,7 +47,8 @@ class Problem:
         self.switches = Switches(plant, self.changes, new)
         budget.check()
         self.original = self.kept_transitions(self.switches.variant(())) if new else self.transitions
-        self.counts_loss = task.objective == "kept"
+        self.only_hides = bool(self.changes) and not any(c.disable or c.add for c in self.changes)
+        self.counts_loss = task.objective == "kept" and not self.only_hides
         self.prices = [0 if self.counts_loss and c.only_disables else c.cost for c in self.changes]
 
         self.wanted = {
