@@ -46,7 +46,7 @@ def run_clause(
     stopping = tuple(variant.removing(run.transitions))
     if sure and not variant.absent and not variant.switches.hiders:
         return RunClause(stopping, ())
-    if not variant.absent.isdisjoint(run.transitions) or _is_too_late(question, run, variant, variant.hidden):
+    if not variant.absent.isdisjoint(run.transitions) or is_too_late(question, run, variant, variant.hidden):
         return None
     search.hide(variant.hidden)
     try:
@@ -98,13 +98,13 @@ def _decisive_events(question: Question, run: Run, variant: Variant, erased: Col
     decisive = [event for event in variant.switches.hiders if plant.label_of(event) not in erased]
     staying_hidden = set(variant.hidden.intersection(decisive))
     for event in sorted(variant.hidden - staying_hidden):  # showing one could make the run longer than K
-        if _is_too_late(question, run, variant, staying_hidden) and event in _after_marker(run, variant):
+        if is_too_late(question, run, variant, staying_hidden) and event in _after_marker(run, variant):
             staying_hidden.add(event)
             decisive.append(event)
     return decisive
 
 
-def _is_too_late(question: Question, run: Run, variant: Variant, hidden: Collection[str]) -> bool:
+def is_too_late(question: Question, run: Run, variant: Variant, hidden: Collection[str]) -> bool:
     """Whether the run has more than K observations after its marker, with these events hidden."""
     if question.k is None or not variant.switches.hiders:
         return False

@@ -52,13 +52,20 @@ class Incumbent(Record):
 
     def offer(self, chosen: frozenset[int]) -> None:
         """Take a set that was found valid, if it is better and passes a check made from scratch."""
+        if fault := self.consider(chosen):
+            raise CheckError(f"a set of changes failed its second verification: {fault}")
+
+    def consider(self, chosen: frozenset[int]) -> str | None:
+        """Take a better set if it is valid, or else return what is wrong with it."""
         problem = self._refiner.problem
         chosen = problem.trimmed(chosen)
         self._budget.check()
         cost = problem.cost(chosen)
         if cost < self.cost and not any(old <= chosen for old in self.excluded):
-            verify_again(problem, chosen, self._budget)
+            if fault := fault_of(problem, chosen, self._budget):
+                return fault
             self.adopt(Valid(cost, chosen))
+        return None
 
     def adopt(self, valid: Valid) -> None:
         self._refiner.ceiling = valid.cost

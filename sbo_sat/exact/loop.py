@@ -171,6 +171,8 @@ class ExactLoop(Loop):
         for _ in range(tuning.CLASH_ROUNDS * may_clash):
             if not self.incumbent.best and not self._round(assisted=False):
                 return False
+        if self.problem.only_hides:  # its formula is small, and the solver is the quickest way to a bound
+            return True
         if not done() and self.refiner.least_patience < tuning.PATIENCE:
             self._assist(tuning.LEAST_ASSIST_SECONDS)  # a plant of moderate size often needs no more
         if not done():

@@ -15,6 +15,7 @@ from sbo_sat.encodings.runs import RunClause
 from sbo_sat.encodings.switches import Variant, skip
 from sbo_sat.errors import LimitError
 from sbo_sat.exact import tuning
+from sbo_sat.exact.glances import Glances
 from sbo_sat.exact.leaks import LeakFinder, Meter
 from sbo_sat.exact.problem import Problem
 from sbo_sat.notions import ALL
@@ -43,6 +44,8 @@ class Refiner:
         self.lessons: dict[Clause, Lesson] = {}
         self.ceiling = math.inf  # the cost of the best valid set; dearer ones may be ruled out
         self._budget, self._explicit = budget, search == "explicit"
+        # Where K is bounded, hiding more also makes new leaks, and their clauses say little.
+        self.grows_leaks = problem.only_hides and problem.task.question.k is None and not self._explicit
         self._must_compose = clauses == "composition" or (clauses == "auto" and self._explicit)
         tiny = len(problem.transitions) <= tuning.TINY_PLANT and not problem.switches.hiders
         composing = self._must_compose or (tiny and clauses == search == "auto")
@@ -63,6 +66,10 @@ class Refiner:
             LeakFinder(one, self._budget, self.meter, explicit=self._explicit)
             for one in self.problem.obligations
         ]
+
+    @cached_property
+    def glances(self) -> Glances:
+        return Glances(self.problem.obligations[0], self._budget, self.meter)
 
     def is_solution(self, chosen: frozenset[int], effort: float = math.inf, *, quick: bool = False) -> bool:
         """Whether the changes are proven to do all that is asked. If they do not, clauses now say why."""
@@ -183,10 +190,19 @@ class Refiner:
                 return not clauses
         finder = self.finders[obligation]
         first = finder.any_leaks(variant, 0, effort)
-        if first:
+        if first and self.grows_leaks:
+            self._learn_grown(variant, first[0])
+        elif first:
             more = finder.short_leaks(variant, patience) or finder.any_leaks(variant, patience)
             self.learn(obligation, more or first, variant)
         return first == []
+
+    def _learn_grown(self, variant: Variant, leak: Run) -> None:
+        grown, last_leak = self.glances.grown(variant.chosen, leak)
+        clause = self.finders[0].clause(last_leak, variant.switches.variant(grown))
+        self.teach([Lesson(0, last_leak, clause)])
+        if not variant.chosen.issuperset(clause.causes):  # then it does not rule this set out
+            self.learn(0, [leak], variant)
 
     @cached_property
     def _fullest_finder(self) -> LeakFinder:

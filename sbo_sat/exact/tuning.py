@@ -71,6 +71,12 @@ BACKBONE_SECRET_DETOUR = 20  # steps that a way in the tree may be longer to avo
 BACKBONE_CUT_DETOUR = 10**6  # and to avoid a cut
 WORK_A_TREE = 100  # for each transition
 
+# Hiding.
+GLANCE_A_TRANSITION = 30  # the work of one quick look for a leak, on top of SMALL_PATIENCE
+WORK_A_HIDING = 10  # for each transition, in setting a search up for other hidden events
+QUICK_PASSES = 2  # that trust glances, before each step towards a minimal set is verified
+HIDE_MORE = 4  # events, before others are shown in their place
+
 # Adding without a list of candidates.
 WORDS_A_CHECK = 4  # leaks that one check of a set gives, at most
 ADDING_ROUND_EFFORT = 0.5  # of one call

@@ -85,6 +85,14 @@ def test_no_clause_about_a_menu_rules_out_a_solution(notion, as_if_large):
         check_clauses(data, notion, some_k(notion, seed), menu, requirements, objective, "cpsat")
 
 
+@pytest.mark.parametrize("notion", [notion for notion in oracle.NOTIONS if not notion.startswith("k-")])
+def test_no_clause_of_a_grown_leak_rules_out_a_solution(notion, as_if_large):
+    for seed in range(6):
+        data = sbo_sat.generate("random", seed, states=9, events=7, secret=0.25).to_dict()
+        data = with_labels(data, seed) if seed % 2 else data
+        check_clauses(data, notion, None, brute.offered(data, "hiding"), {}, "cost", "maxsat")
+
+
 def side_by_side(parts):
     """Plants that share no event, behind one start.
 

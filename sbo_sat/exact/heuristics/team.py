@@ -7,6 +7,7 @@ from sbo_sat.exact import tuning
 from sbo_sat.exact.heuristics.backbone import Backbone
 from sbo_sat.exact.heuristics.dive import Dive, Picker, thinned, utmost
 from sbo_sat.exact.heuristics.planes import CuttingPlanes
+from sbo_sat.exact.heuristics.showing import Showing
 from sbo_sat.exact.heuristics.walks import Walks
 from sbo_sat.exact.incumbent import Incumbent
 from sbo_sat.exact.refiner import Refiner
@@ -25,13 +26,16 @@ class Heuristics:
             Walks(refiner, incumbent, budget),
         )
         self._backbone = Backbone(refiner, incumbent, budget)
+        self._showing = Showing(refiner, incumbent)
         self._dived_from: set[frozenset[int]] = set()
         self._retry_at = 0.0
         self.guess: frozenset[int] = frozenset()  # the latest cheap set, valid or not
 
     def tighten(self, work: float) -> None:
         """Raise the lower bound."""
-        if self._floats_suffice and (rounded := self._planes.tighten(work)) is not None:
+        if self._refiner.grows_leaks:  # the short clauses of cheap sets lift it more than cutting planes do
+            self._walk(work)
+        elif self._floats_suffice and (rounded := self._planes.tighten(work)) is not None:
             self.guess = rounded
 
     def first_set(self, work: float) -> None:
@@ -40,22 +44,33 @@ class Heuristics:
         The set is not thinned: on most plants the loop finds a better one sooner.
         """
         work += tuning.FIRST_SET_WORK_A_TRANSITION * len(self._problem.transitions)
+        self._showing.hide_everything()
         for drastic in (False, True):
             if not self._incumbent.best and () not in self._refiner.formula:
                 self._dive(utmost(self._refiner) if drastic else self.guess, work, thinning=False)
+        self._showing.make_minimal()
         self._retry_at = tuning.RETRY_GROWTH * self._meter.work
 
     def improve(self, work: float) -> None:
         """Look for a cheaper valid set."""
         if not self._incumbent.best and self._meter.work > self._retry_at:
             self.first_set(self._meter.work * tuning.RETRY_SHARE)
-        ceiling = self._meter.work + work
+        self._showing.make_minimal()
+        ceiling, rest = self._meter.work + work, work
+        if not self._refiner.grows_leaks:
+            self._walk(work * tuning.WALK_SHARE)
+            if self._floats_suffice and self._problem.counts_loss and not self._refiner.composes:
+                self._backbone.improve(work * tuning.WALK_SHARE)
+            rest = max(ceiling - self._meter.work, work * (1 - tuning.WALK_SHARE))
+        if self._problem.only_hides and self._incumbent.best:
+            self._showing.improve(rest)
+        elif not self._incumbent.proven and self._problem.cost(self.guess) < self._incumbent.cost:
+            self._dive(self.guess, rest)
+        self._showing.make_minimal()
+
+    def _walk(self, work: float) -> None:
         if self._floats_suffice and self._walks.apply:
-            self.guess = self._walks.improve(self.guess, work * tuning.WALK_SHARE)
-        if self._floats_suffice and self._problem.counts_loss and not self._refiner.composes:
-            self._backbone.improve(work * tuning.WALK_SHARE)
-        if not self._incumbent.proven and self._problem.cost(self.guess) < self._incumbent.cost:
-            self._dive(self.guess, max(ceiling - self._meter.work, work * (1 - tuning.WALK_SHARE)))
+            self.guess = self._walks.improve(self.guess, work)
 
     def _dive(self, start: frozenset[int], work: float, *, thinning: bool = True) -> None:
         if start in self._dived_from:
