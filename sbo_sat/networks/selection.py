@@ -1,5 +1,6 @@
 """Gives the automata of some files their names, and chooses those that make up the plant."""
 
+from collections import Counter
 from pathlib import Path
 
 from sbo_sat.automaton import EVENT_LISTS
@@ -19,19 +20,19 @@ from sbo_sat.support.patterns import select
 def choose(parts: list[Draft], patterns: object) -> list[Draft]:
     """Name each component: after its file if it is alone in it, and else as the file does."""
     named: dict[str, Draft] = {}
+    in_file = Counter(part.origin for part in parts)
     for part in parts:
-        alone = sum(other.origin == part.origin for other in parts) == 1
+        alone = in_file[part.origin] == 1
         part.aliases = [name for name in (part.name, Path(part.origin).stem * alone) if name]
         stem = part.name = (part.aliases[-1] if part.aliases else "") or Path(part.origin).stem
-        for number in range(2, len(named) + 2):
-            part.name = f"{stem}_{number}" if part.name in named else part.name
+        number = 1
+        while part.name in named:
+            part.name = f"{stem}_{(number := number + 1)}"
         named[part.name] = part
+    owners = Counter(name for part in parts for name in {part.name, *part.aliases})
     for part in parts:  # another name counts only where it is nobody else's
-        others = [other for other in parts if other is not part]
-        unique = [name for name in part.aliases if not any(name in (o.name, *o.aliases) for o in others)]
-        named |= dict.fromkeys(unique, part)
-    for part in parts:
-        part.aliases = [name for name, owner in named.items() if owner is part]
+        part.aliases = list(dict.fromkeys([part.name, *(name for name in part.aliases if owners[name] == 1)]))
+        named |= dict.fromkeys(part.aliases, part)
     if patterns is not None:
         wanted = select("component", patterns, named)
         chosen = [part for part in parts if wanted.intersection(part.aliases)]
