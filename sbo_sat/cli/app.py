@@ -45,7 +45,7 @@ _ABOUT_MODELS = (
 _KINDS_OF_COMMAND = {
     "Ask about a plant": ("verify", "enforce", "compare", "minimal-sets", "repair"),
     "Show and check the answer": ("report", "draw", "check", "encode"),
-    "Models and studies": ("convert", "generate", "experiment"),
+    "Models and studies": ("info", "convert", "generate", "experiment"),
 }
 
 

@@ -1,0 +1,50 @@
+"""The command that describes a model."""
+
+from typing import Annotated
+
+from sbo_sat.cli.app import Exit, Option, command
+from sbo_sat.cli.options import Everything, Json, Source
+from sbo_sat.cli.terminal import Terminal
+from sbo_sat.errors import LimitError
+from sbo_sat.networks.outline import outline
+from sbo_sat.questions.size import reachable_size
+from sbo_sat.render.words.blocks import Paragraph
+from sbo_sat.render.words.outlines import tell_outline, tell_size
+from sbo_sat.support.budget import INTERRUPTED, MEMORY_LIMIT, TIME_UP, Budget, why_stopped
+
+_COUNTING_SECONDS = 20  # the states of some networks would take for ever to count
+
+
+@command
+def info(
+    terminal: Terminal,
+    *,
+    json: Json = False,
+    everything: Everything = False,
+    source: Source,
+    time_limit: Annotated[
+        float, Option(metavar="SECONDS", help="Stop counting the states then.")
+    ] = _COUNTING_SECONDS,
+    memory_limit: Annotated[int, Option(metavar="MB", help="Give up on a larger count.")] = MEMORY_LIMIT,
+) -> Exit:
+    """Describe a model of any size, and count its reachable states."""
+    budget = Budget(time_limit, memory_limit=memory_limit, progress=terminal.progress)
+    network = source.load_network()
+    description, size, stopped = outline(network), None, None
+    try:
+        if not json:
+            terminal.show(tell_outline(network, description, everything))
+        size = reachable_size(network, budget)
+    except (LimitError, KeyboardInterrupt) as stop:
+        stopped = why_stopped(stop)
+    if json:
+        counts = size._asdict() if size else {"states": None, "transitions": None}
+        terminal.show_json(description | counts | {"stopped": stopped})
+    elif size:
+        terminal.show(tell_size(size))
+    else:
+        why = f"{time_limit:g} s were not enough; raise --time-limit" if stopped == TIME_UP else stopped
+        terminal.show(
+            [Paragraph.of(f"The states were not counted: {why}. `verify` does not need the count.")]
+        )
+    return Exit.INTERRUPTED if stopped == INTERRUPTED else Exit.YES
