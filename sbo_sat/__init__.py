@@ -15,10 +15,10 @@ from sbo_sat.errors import (
     SboSatError,
 )
 from sbo_sat.experiments.generators import generate
-from sbo_sat.formats import save
 from sbo_sat.games.editor_file import Editor
 from sbo_sat.networks.loading import load, load_network
 from sbo_sat.networks.network import Network
+from sbo_sat.networks.saving import save
 from sbo_sat.notions import NOTIONS as _NOTIONS
 from sbo_sat.questions.check import check
 from sbo_sat.questions.compare import compare

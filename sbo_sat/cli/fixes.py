@@ -10,12 +10,14 @@ from sbo_sat.cli.options import Means, Source
 from sbo_sat.cli.terminal import Terminal
 from sbo_sat.errors import InputError
 from sbo_sat.exact.task import DEFAULT_KINDS, EDITING
-from sbo_sat.formats.registry import save, writer_for
+from sbo_sat.formats.registry import writer_for
 from sbo_sat.games.editor_file import Editor
 from sbo_sat.networks.changing import NETWORK_KINDS
 from sbo_sat.networks.folder import Saved, check_folder, is_folder, save_components
+from sbo_sat.networks.local_question import TITLES
 from sbo_sat.networks.network import Network
 from sbo_sat.networks.own_module import OwnModule, check_kinds, is_module
+from sbo_sat.networks.saving import save, stays_apart
 from sbo_sat.questions.routing import small_product
 from sbo_sat.render.words.phrases import joined
 from sbo_sat.results import Enforcement
@@ -27,14 +29,6 @@ from sbo_sat.support.shell import quoted, whole_list
 _FLAGS = {"secret_pairs": "secret-pair", "labels": "label", "components": "component"}
 _OF_READING = ("models", "format", "max_states")  # these options ask no question
 _OF_SECRETS = ("secret", "secret_from", "secret_pairs", "secret_language")
-_TITLES = {
-    "secret": "the secret states",
-    "secret_pairs": "the secret pairs",
-    "secret_language": "the secret language",
-    "non_secret": "the non-secret states",
-    "marked": "the marked states",
-    "initial": "the initial states",
-}
 
 
 class FixWriter:
@@ -57,11 +51,8 @@ class FixWriter:
             check_folder(plant, self._output)
         elif self._output and is_module(self._output):
             self._module = OwnModule(plant.components, self._output, self._source.encoding)
-        elif self._output and isinstance(plant, Network) and not small_product(plant, math.inf, Budget()):
-            raise InputError(
-                f"{self._output}: the product has over {plant.max_states:,} states; with --by local, "
-                "events or hiding, write the components to a folder, or a module to a .wmod file"
-            )
+        elif self._output and isinstance(plant, Network) and not stays_apart(plant, self._output):
+            product_to_write(plant, self._output)
 
     def write(self, terminal: Terminal, plant: Automaton | Network, result: Enforcement) -> None:
         if self._output and self._is_folder and result.changes is not None:
@@ -73,9 +64,7 @@ class FixWriter:
             terminal.tell(f"wrote {self._output}")
             gap = self._gap_of_module(plant, result.changes)
         else:
-            fixed: Automaton | Network | None = result.enforced
-            if self._output:  # a writer warns of its own losses
-                save_model(terminal, fixed.product() if isinstance(fixed, Network) else fixed, self._output)
+            save_model(terminal, result.enforced, self._output)  # a writer warns of its own losses
             return
         if gap:
             terminal.tell(f"warning: {self._output} does not hold {gap}")
@@ -97,7 +86,7 @@ class FixWriter:
         if options.pop("secret_from", None):  # not every format keeps the flag that it reads
             secrets = (f"{one.name}:{x}" for one in plant.components for x in one.secret)
             options["secret"] = whole_list("--secret", secrets)
-        what = joined([_TITLES[key] for key in saved.lost])
+        what = joined([TITLES[key] for key in saved.lost])
         if not options.keys() >= set(saved.lost):
             return f"{what}; one .json file, in place of the folder, would"
         files = [quoted(str(path)) for path in saved.paths]  # the names of whole states depend on their order
@@ -120,7 +109,18 @@ def check_model_output(output: str | None) -> None:
         check_writable(output)
 
 
-def save_model(terminal: Terminal, model: Automaton | None, output: str | None) -> None:
+def product_to_write(network: Network, output: str) -> Automaton:
+    if product := small_product(network, math.inf, Budget()):
+        return product
+    advice = (
+        "write the components to a folder, or to one .xml file"
+        if all(part.stands_alone() for part in network.parts)
+        else "a fix by local, events or hiding can be written back into the module, as FIXED.wmod"
+    )
+    raise InputError(f"{output}: the product has over {network.max_states:,} states; {advice}")
+
+
+def save_model(terminal: Terminal, model: Automaton | Network | None, output: str | None) -> None:
     if output is None:
         return
     if model is None:

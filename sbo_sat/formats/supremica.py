@@ -1,8 +1,10 @@
 """Supremica `.xml`."""
 
 import re
+from collections.abc import Iterable, Iterator, Sequence
 
 from sbo_sat.automaton import Automaton, Transition
+from sbo_sat.errors import InputError
 from sbo_sat.formats.draft import Draft
 from sbo_sat.formats.writing import renamed, warn_of_loss
 from sbo_sat.formats.xml_tree import Element, declared, refuse_others
@@ -29,28 +31,48 @@ def read(root: Element) -> list[Draft]:
 def write(model: Automaton, origin: str) -> str:
     warn_of_loss(model, origin, "Supremica's .xml", "secret", "costs", "labels")
     model = renamed(model, origin, "XML", _NOT_XML)
+    title = _NOT_XML.sub("_", model.name) or "plant"
+    return _document(title, _automaton(model, title, "Supervisor" if model.supervisor else "Plant"))
+
+
+def write_components(parts: Sequence[Draft], title: str) -> str:
+    """Several automata in one file. The caller warns of what it does not hold of their question."""
+    lines: list[str] = []
+    for part in parts:
+        if illegal := next(filter(_NOT_XML.search, [part.name, *part.states, *part.events]), None):
+            raise InputError(f"XML cannot hold the name {illegal!r}; write the components to a folder")
+        kind = "Supervisor" if part.supervisor else "Specification" if part.specification else "Plant"
+        lines += _automaton(part, part.name, kind, part.forbidden)
+    return _document(_NOT_XML.sub("_", title) or "network", lines)
+
+
+def _document(title: str, lines: Iterable[str]) -> str:
+    head = [
+        '<?xml version="1.0" encoding="ISO-8859-1"?>',
+        f'<Automata name={_quoted(title)} major="0" minor="9">',
+    ]
+    return "\n".join([*head, *lines, "</Automata>", ""])
+
+
+def _automaton(
+    model: Automaton | Draft, title: str, kind: str, forbidden: Iterable[str] = ()
+) -> Iterator[str]:
     events = {name: number for number, name in enumerate(model.events)}
     states = {name: number for number, name in enumerate(in_natural_order(model.states))}
-    title = _quoted(_NOT_XML.sub("_", model.name) or "plant")
-    lines = ['<?xml version="1.0" encoding="ISO-8859-1"?>', f'<Automata name={title} major="0" minor="9">']
-    lines += [
-        f'<Automaton name={title} type="{"Supervisor" if model.supervisor else "Plant"}">',
-        "\t<Events>",
-    ]
+    denied = {"controllable": set(model.uncontrollable), "observable": set(model.unobservable)}
+    granted = {"initial": set(model.initial), "accepting": set(model.marked), "forbidden": set(forbidden)}
+    yield from (f'<Automaton name={_quoted(title)} type="{kind}">', "\t<Events>")
     for name, number in events.items():
-        flags = ' controllable="false"' * (name in model.uncontrollable)
-        flags += ' observable="false"' * (name in model.unobservable)
-        lines.append(f'\t\t<Event id="{number}" label={_quoted(name)}{flags}/>')
-    lines += ["\t</Events>", "\t<States>"]
+        flags = "".join(f' {flag}="false"' for flag, names in denied.items() if name in names)
+        yield f'\t\t<Event id="{number}" label={_quoted(name)}{flags}/>'
+    yield from ("\t</Events>", "\t<States>")
     for name, number in states.items():
-        flags = ' initial="true"' * (name in model.initial) + ' accepting="true"' * (name in model.marked)
-        lines.append(f'\t\t<State id="{number}" name={_quoted(name)}{flags}/>')
-    lines += ["\t</States>", "\t<Transitions>"]
+        flags = "".join(f' {flag}="true"' for flag, names in granted.items() if name in names)
+        yield f'\t\t<State id="{number}" name={_quoted(name)}{flags}/>'
+    yield from ("\t</States>", "\t<Transitions>")
     for source, event, target in model.transitions:
-        lines.append(
-            f'\t\t<Transition source="{states[source]}" dest="{states[target]}" event="{events[event]}"/>'
-        )
-    return "\n".join([*lines, "\t</Transitions>", "</Automaton>", "</Automata>", ""])
+        yield f'\t\t<Transition source="{states[source]}" dest="{states[target]}" event="{events[event]}"/>'
+    yield from ("\t</Transitions>", "</Automaton>")
 
 
 def _quoted(name: str) -> str:

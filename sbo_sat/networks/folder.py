@@ -35,7 +35,7 @@ def check_folder(plant: Automaton | Network, folder: PathLike) -> None:
     """Fail before long work, and never write over the user's own components."""
     if os.path.isfile(folder) or not Path(folder).resolve().parent.is_dir():
         raise InputError(f"{folder}: cannot make a folder there")
-    files = {component.file for component in plant.components if component.file}
+    files = {component.file for component in plant.components if os.path.isfile(component.file)}
     if any(Path(file).resolve().parent == Path(folder).resolve() for file in files):
         raise InputError(f"{folder}: the plant's own files are there; choose another folder")
     if isinstance(plant, Network) and any(one.guarded or one.components for one in plant.components):

@@ -12,6 +12,14 @@ from sbo_sat.networks.network import Network, state_sets
 from sbo_sat.networks.regions import Region
 
 Lists = Sequence[Collection[str]]  # one for each component
+TITLES = {
+    "secret": "the secret states",
+    "secret_pairs": "the secret pairs",
+    "secret_language": "the secret language",
+    "non_secret": "the non-secret states",
+    "marked": "the marked states",
+    "initial": "the initial states",
+}
 
 
 def local_lists(plant: Automaton | Network) -> dict[str, Lists | None]:
