@@ -1,11 +1,13 @@
 """The commands that make a file."""
 
+import math
 from typing import Annotated
 
 from click import get_current_context
 
 import sbo_sat
 from sbo_sat.cli.app import TYPED, Argument, Exit, Option, add_glossary, command, repeat_warning
+from sbo_sat.cli.fixes import product_to_write
 from sbo_sat.cli.options import (
     AnyNotion,
     Bounds,
@@ -21,26 +23,39 @@ from sbo_sat.cli.options import (
 )
 from sbo_sat.cli.terminal import Terminal
 from sbo_sat.errors import InputError, Interrupted, LimitError
-from sbo_sat.experiments.families import FAMILIES
-from sbo_sat.experiments.generators import defaults
+from sbo_sat.experiments.families import NETWORKS
+from sbo_sat.experiments.generators import ALL_FAMILIES, defaults
 from sbo_sat.formats.registry import writer_for
+from sbo_sat.networks.folder import is_folder
+from sbo_sat.networks.saving import stays_apart
+from sbo_sat.questions.routing import small_product
 from sbo_sat.render.drawing import picture_form, rounds_drawn
 from sbo_sat.render.pictures.picture import MAX_SHOWN
 from sbo_sat.render.pictures.views import VIEWS
 from sbo_sat.render.words.blocks import Line
+from sbo_sat.render.words.outlines import network_summary
 from sbo_sat.render.words.text import describe
 from sbo_sat.render.words.text import summary as summarised
-from sbo_sat.support.budget import Limits
+from sbo_sat.support.budget import Budget, Limits
 from sbo_sat.support.names import one_of
 
-ModelOutput = Annotated[str, output_option("The file to write: .json, .fsm, .gen, .xml, .csv or .tsv.")]
+ModelOutput = Annotated[
+    str, output_option("A .json, .fsm, .gen, .xml, .csv or .tsv file; for a network, also a folder.")
+]
 
 
 @command
 def convert(terminal: Terminal, *, output: ModelOutput, json: Json = False, source: Source) -> Exit:
-    """Write a model, or a product, in another format."""
-    writer_for(output)
-    return _save(terminal, source.load(), output, json)
+    """Write a model, or a product, in another format.
+
+    Components stay apart in a folder, and in one .xml file if their product is too large.
+    """
+    if not is_folder(output):
+        writer_for(output)
+    network = source.load_network()
+    if stays_apart(network, output):
+        return _save(terminal, small_product(network, math.inf, Budget()) or network, output, json)
+    return _save(terminal, network if is_folder(output) else network.product(), output, json)
 
 
 @command
@@ -177,7 +192,8 @@ def generate(
     json: Json = False,
 ) -> Exit:
     """Write a seeded plant of a family."""
-    writer_for(output)
+    if not (family in NETWORKS and is_folder(output)):
+        writer_for(output)
     values: dict[str, float] = {}
     for setting in knobs or ():
         knob, _, text = setting.partition("=")
@@ -195,7 +211,7 @@ def generate(
 add_glossary(
     "generate",
     "The families, with the defaults of their knobs",
-    [" ".join([f"{family}:", *(f"{k}={v}" for k, v in defaults(family).items())]) for family in FAMILIES],
+    [" ".join([f"{family}:", *(f"{k}={v}" for k, v in defaults(family).items())]) for family in ALL_FAMILIES],
 )
 
 
@@ -239,12 +255,18 @@ def experiment(
     return Exit.YES
 
 
-def _save(terminal: Terminal, model: sbo_sat.Automaton, output: str, json: bool) -> Exit:
+def _save(terminal: Terminal, model: sbo_sat.Automaton | sbo_sat.Network, output: str, json: bool) -> Exit:
+    if isinstance(model, sbo_sat.Network) and not (is_folder(output) or stays_apart(model, output)):
+        model = product_to_write(model, output)
     sbo_sat.save(model, output)
-    if json:
-        terminal.show_json(
-            {"output": output, "states": len(model.states), "transitions": len(model.transitions)}
-        )
+    sizes: dict[str, int | None]
+    if isinstance(model, sbo_sat.Network):
+        text = network_summary(model)
+        sizes = {"states": None, "transitions": None, "components": len(model.components)}
     else:
-        terminal.show([Line(f"wrote {output}: {summarised(model)}")])
+        text, sizes = summarised(model), {"states": len(model.states), "transitions": len(model.transitions)}
+    if json:
+        terminal.show_json({"output": output} | sizes)
+    else:
+        terminal.show([Line(f"wrote {output}: {text}")])
     return Exit.YES

@@ -1,15 +1,22 @@
-"""The families of plants. Each takes a source of randomness and its knobs, and gives a JSON model."""
+"""The families of plants.
+
+One of `FAMILIES` takes a source of randomness and its knobs, and gives a JSON model. One of `NETWORKS` takes
+its knobs and gives a layout, of which `seeded_network` asks a question.
+"""
 
 import math
 import random
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from sbo_sat.automaton import Transition, numbered
+from sbo_sat.experiments import layouts
+from sbo_sat.experiments.layouts import Layout, Row
 from sbo_sat.formats.draft import Draft
 from sbo_sat.networks.loading import compose
+from sbo_sat.networks.network import Network
 
-Row = tuple[str, str, str]
+NETWORK_SHARES = {"hidden": 0.4, "controllable": 0.7}
 
 
 def _random(
@@ -114,14 +121,7 @@ def _line(
     controllable: float = 0.8,
 ) -> dict[str, Any]:
     """A production line: machines in a row, with a buffer between each two."""
-    parts = {
-        f"machine{n}": [("idle", f"take{n}", "busy"), ("busy", f"put{n}", "idle")] for n in range(machines)
-    }
-    for n in range(machines - 1):
-        levels = [(str(level), str(level + 1)) for level in range(capacity)]
-        parts[f"buffer{n}"] = [(low, f"put{n}", high) for low, high in levels]
-        parts[f"buffer{n}"] += [(high, f"take{n + 1}", low) for low, high in levels]
-    return _product(rng, parts, secret, hidden, controllable)
+    return _product(rng, layouts.line(machines, capacity, breaking=False), secret, hidden, controllable)
 
 
 def _dining(
@@ -132,25 +132,7 @@ def _dining(
     controllable: float = 0.9,
 ) -> dict[str, Any]:
     """Philosophers at a round table, who take their two forks in either order."""
-    parts = {}
-    for n in range(philosophers):
-        sit, left, right, done = (f"{action}{n}" for action in ("sit", "left", "right", "done"))
-        parts[f"philosopher{n}"] = [
-            ("thinking", sit, "hungry"),
-            ("hungry", left, "has_left"),
-            ("hungry", right, "has_right"),
-            ("has_left", right, "eating"),
-            ("has_right", left, "eating"),
-            ("eating", done, "thinking"),
-        ]
-    for n in range(philosophers):
-        users = (("left", n), ("right", (n - 1) % philosophers))
-        parts[f"fork{n}"] = [
-            row
-            for hand, user in users
-            for row in (("free", f"{hand}{user}", hand), (hand, f"done{user}", "free"))
-        ]
-    return _product(rng, parts, secret, hidden, controllable)
+    return _product(rng, layouts.dining(philosophers), secret, hidden, controllable)
 
 
 FAMILIES: dict[str, Callable[..., dict[str, Any]]] = {
@@ -162,19 +144,54 @@ FAMILIES: dict[str, Callable[..., dict[str, Any]]] = {
     "line": _line,
     "dining": _dining,
 }
+NETWORKS: dict[str, Callable[..., Layout]] = {
+    "line-network": layouts.line,
+    "dining-network": layouts.dining,
+    "ring-network": layouts.ring,
+    "transfer-network": layouts.transfer,
+    "maze-network": layouts.maze,
+}
 
 
-def _product(
-    rng: random.Random, parts: Mapping[str, list[Row]], secret: float, hidden: float, controllable: float
-) -> dict[str, Any]:
-    """Each part starts, and is marked, in the source of its first transition. The secrets are random."""
+def seeded_network(
+    rng: random.Random, name: str, layout: Layout, hidden: float, controllable: float
+) -> Network:
+    """The secret is one state of one part, and not its first."""
+    drafts = _drafts(layout, name)
+    keeper = rng.choice(drafts)
+    keeper.secret = [rng.choice(keeper.states[1:])]
+    flags = _event_flags(
+        rng, sorted({row[1] for rows in layout.values() for row in rows}), hidden, controllable
+    )
+    unobservable, uncontrollable = set(flags["unobservable"]), set(flags["uncontrollable"])
+    for draft in drafts:
+        draft.unobservable = [event for event in draft.events if event in unobservable]
+        draft.uncontrollable = [event for event in draft.events if event in uncontrollable]
+    return compose(drafts, {}, name).network
+
+
+def _drafts(layout: Layout, origin: str = "") -> list[Draft]:
+    """Each part is marked where it starts."""
     drafts = [
-        Draft(name, transitions=[Transition(*row) for row in rows], initial=[rows[0][0]], marked=[rows[0][0]])
-        for name, rows in parts.items()
+        Draft(
+            name,
+            origin=origin,
+            transitions=[Transition(*row) for row in rows],
+            initial=[rows[0][0]],
+            marked=[rows[0][0]],
+        )
+        for name, rows in layout.items()
     ]
     for draft in drafts:
         draft.complete()
-    whole = compose(drafts, {}).network.product()
+    return drafts
+
+
+def _product(
+    rng: random.Random, layout: Layout, secret: float, hidden: float, controllable: float
+) -> dict[str, Any]:
+    """The secrets are random states of the product."""
+    whole = compose(_drafts(layout), {}).network.product()
     others = sorted(set(whole.states).difference(whole.initial))
     return {
         "transitions": list(numbered(whole).rows(numbered(whole).codes)),

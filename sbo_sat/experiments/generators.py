@@ -3,13 +3,17 @@
 import inspect
 import random
 from collections.abc import Mapping
+from typing import Literal, overload
 
 from sbo_sat.automaton import Automaton
 from sbo_sat.errors import InputError
-from sbo_sat.experiments.families import FAMILIES
+from sbo_sat.experiments.families import FAMILIES, NETWORK_SHARES, NETWORKS, seeded_network
+from sbo_sat.networks.network import Network
 from sbo_sat.support.arguments import checked
 from sbo_sat.support.names import is_whole, one_of
 
+NetworkFamily = Literal["line-network", "dining-network", "ring-network", "transfer-network", "maze-network"]
+ALL_FAMILIES = (*FAMILIES, *NETWORKS)
 _SHARES = ("nondeterminism", "secret", "initial", "hidden", "controllable", "missing")
 _RANGES: dict[str, tuple[float, float]] = dict.fromkeys(_SHARES, (0, 1)) | {
     "states": (2, 10_000_000),
@@ -22,14 +26,28 @@ _RANGES: dict[str, tuple[float, float]] = dict.fromkeys(_SHARES, (0, 1)) | {
     "capacity": (1, 1_000),
     "philosophers": (2, 9),
 }
+_NETWORK_RANGES = _RANGES | {
+    "machines": (2, 1_000),
+    "philosophers": (2, 1_000),
+    "stations": (2, 1_000),
+    "cells": (1, 500),
+    "levels": (1, 30),
+    "animals": (1, 20),
+}
 
 
+@overload
+def generate(family: NetworkFamily, seed: int = 0, **knobs: float) -> Network: ...  # type: ignore[overload-overlap]
+@overload
+def generate(family: str, seed: int = 0, **knobs: float) -> Automaton: ...
 @checked
-def generate(family: str, seed: int = 0, **knobs: float) -> Automaton:
+def generate(family: str, seed: int = 0, **knobs: float) -> Automaton | Network:
     """Make a plant of a seeded family.
 
     Args:
-        family: `random`, `building`, `decoy`, `blowup`, `lookback`, `line` or `dining`.
+        family: `random`, `building`, `decoy`, `blowup`, `lookback`, `line` or `dining`. Or, for a
+            `Network` of any size whose secret is a state of one component: `line-network`,
+            `dining-network`, `ring-network`, `transfer-network` or `maze-network`.
         seed: The same seed gives the same plant.
         **knobs: The family's settings, such as `states=50`. `sbo-sat generate --help` lists them. Those
             that are shares change the flags of the plant, and not its shape.
@@ -44,12 +62,18 @@ def generate(family: str, seed: int = 0, **knobs: float) -> Automaton:
     if not is_whole(seed) or seed < 0:
         raise InputError(f"a seed is a whole number of 0 or more, not {seed!r}")
     name = " ".join([family, *(f"{knob}={value}" for knob, value in settings.items()), f"seed={seed}"])
-    return Automaton.from_dict(FAMILIES[family](random.Random(int(seed)), **settings) | {"name": name})
+    rng = random.Random(int(seed))
+    if family in FAMILIES:
+        return Automaton.from_dict(FAMILIES[family](rng, **settings) | {"name": name})
+    shares = {share: settings.pop(share) for share in NETWORK_SHARES}
+    return seeded_network(rng, name, NETWORKS[family](**settings), **shares)
 
 
 def defaults(family: str) -> dict[str, float]:
-    parameters = inspect.signature(FAMILIES[one_of("family", family, FAMILIES)]).parameters
-    return {name: parameter.default for name, parameter in parameters.items() if name != "rng"}
+    function = NETWORKS.get(one_of("family", family, ALL_FAMILIES)) or FAMILIES[family]
+    parameters = inspect.signature(function).parameters.values()
+    knobs = {one.name: one.default for one in parameters if type(one.default) in (int, float)}
+    return knobs | NETWORK_SHARES if family in NETWORKS else knobs
 
 
 def checked_knobs(family: str, knobs: Mapping[str, object]) -> dict[str, float]:
@@ -57,7 +81,7 @@ def checked_knobs(family: str, knobs: Mapping[str, object]) -> dict[str, float]:
     settings = defaults(family)
     for knob, value in knobs.items():
         whole = isinstance(settings[one_of(f"knob of {family}", knob, settings)], int)
-        low, high = _RANGES[knob]
+        low, high = (_NETWORK_RANGES if family in NETWORKS else _RANGES)[knob]
         if (
             not (is_whole(value) or (isinstance(value, float) and not whole))
             or not low <= float(value) <= high

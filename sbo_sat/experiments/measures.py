@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from sbo_sat.exact.task import DEFAULT_KINDS, PERMISSIVE
+from sbo_sat.experiments.families import NETWORK_SHARES, NETWORKS
 from sbo_sat.experiments.functions import is_address
 from sbo_sat.experiments.statistics import Interval, Tally
 from sbo_sat.experiments.store import Row, job_of
@@ -37,7 +38,7 @@ class Result(NamedTuple):
     def of(cls, row: Row) -> "Result":
         cost, bound = (int(row[key]) if row[key] else None for key in ("cost", "lower_bound"))
         kept = float(row["kept_share"]) if row["kept_share"] else None
-        if kept is None and row["kept_transitions"]:  # an older row
+        if kept is None and row["kept_transitions"] and row["transitions"]:  # an older row
             kept = (
                 round(int(row["kept_transitions"]) / int(row["transitions"]), 6)
                 if int(row["transitions"])
@@ -129,7 +130,10 @@ class Measure:
 
 
 def size_axis(study: Study) -> str:
-    """What stands for the size of a plant: its states, or else a knob of the user's own generator."""
+    """What stands for the size of a plant: its states, or a knob of a network or of the user's generator."""
+    if isinstance(study.models, GeneratorGrid) and study.models.family in NETWORKS:
+        sizes = (knob for knob in study.knobs if knob not in NETWORK_SHARES)
+        return max(sizes, key=lambda knob: len(study.knobs[knob]) > 1)
     if not isinstance(study.models, GeneratorGrid) or not is_address(study.models.family):
         return "states"
     numeric = [knob for knob, values in study.knobs.items() if {*map(type, values)} <= {int, float}]
@@ -196,7 +200,8 @@ class Tallies:
         found = {one.job.method: one for one in heuristics if one.cost}
         if found and best and self._finders <= set(found):
             for name, one in (found | {_GOALS[objective]: one for objective, one in best.items()}).items():
-                add("kept", name, one.kept or 0)
+                if one.kept is not None:
+                    add("kept", name, one.kept)
             for name, one in found.items() if "cost" in best else ():
                 add(
                     "greedy-cost",
@@ -220,7 +225,7 @@ class Tallies:
             optima.get("kept") or optima.get(PERMISSIVE) or optima.get("cost")
             for optima in (_optima(case, by) for by in self._mixes)
         ]
-        if all(best):
+        if all(one and one.kept is not None for one in best):
             for name, one in zip(solves, filter(None, best), strict=True):
                 self._add(case, "mechanism-kept", name, one.kept or 0)
 

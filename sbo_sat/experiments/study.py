@@ -13,9 +13,12 @@ from sbo_sat.automaton import Automaton
 from sbo_sat.errors import ModelWarning
 from sbo_sat.exact.task import DEFAULT_KINDS, MENU, PERMISSIVE, Task
 from sbo_sat.experiments.functions import Code, is_address
-from sbo_sat.networks.loading import load
+from sbo_sat.networks.loading import load_network
+from sbo_sat.networks.network import Network, is_one_automaton
 from sbo_sat.notions import label
 from sbo_sat.questions.options import NARROWING, Options, make_task, read_mechanism
+from sbo_sat.questions.routing import small_product
+from sbo_sat.support.budget import Budget
 
 KIND_OF_OPTION = NARROWING | {"changes": MENU}
 ANY_SET = "any"  # the objective of a study that only asks whether there is a solution
@@ -39,7 +42,7 @@ class Stored(NamedTuple):
     """The model travels with the run, since a worker may not see the folder."""
 
     file: str
-    model: Automaton
+    model: Automaton | Network
 
 
 class Job(NamedTuple):
@@ -56,12 +59,19 @@ class Job(NamedTuple):
         return self.method == "greedy" or is_address(self.method)
 
     @property
+    def needs_product(self) -> bool:
+        """The user's own changes and methods name transitions of the whole plant."""
+        return MENU in self.by or is_address(self.method)
+
+    @property
     def mechanism(self) -> tuple[str, ...]:
         """The kinds of change. A supervisor with any memory is one of its own, since it can mend more."""
         return ("permissive supervisor",) if self.objective == PERMISSIVE else self.by
 
-    def task(self, model: Automaton, options: Mapping[str, Any]) -> Task:
+    def task(self, model: Automaton | Network, options: Mapping[str, Any]) -> Task:
         """Of the study's options, each kind of change gets its own. A user's set is judged by this task."""
+        if isinstance(model, Network) and self.needs_product:
+            model = model.product()
         own = {key: value for key, value in options.items() if KIND_OF_OPTION.get(key) in (None, *self.by)}
         keywords = cast(Options, own | {"by": [kind for kind in self.by if kind != MENU]})
         method = "auto" if is_address(self.method) else self.method
@@ -88,6 +98,13 @@ class Run(NamedTuple):
 
 
 Done = Mapping[Origin, Collection[Job]]
+
+
+def listed_if_possible(network: Network) -> Automaton | Network:
+    """A model file is studied as its product, unless that has over `max_states` states."""
+    if is_one_automaton(network.parts):
+        return network.product()
+    return small_product(network, math.inf, Budget()) or network
 
 
 def knob_text(value: object) -> str:
@@ -163,7 +180,7 @@ class ModelFolder:
         for file in self.digests:
             if len(done.get(Origin(file), ())) < jobs:
                 with warnings.catch_warnings(action="ignore", category=ModelWarning):  # given at the check
-                    model = load(self.folder / file, **self.options)
+                    model = listed_if_possible(load_network(self.folder / file, **self.options))
                 yield Origin(file), Stored(file, model)
 
     def lacks(self, done: Done) -> str | None:

@@ -16,10 +16,19 @@ from sbo_sat.errors import InputError, ModelWarning
 from sbo_sat.exact.task import ALL_KINDS, DEFAULT_KINDS, EDITING, MENU, METHODS, OBJECTIVES, PERMISSIVE
 from sbo_sat.experiments.functions import Code, Function, is_address
 from sbo_sat.experiments.generators import checked_knobs, defaults, generate
-from sbo_sat.experiments.study import ANY_SET, GeneratorGrid, Job, ModelFolder, Study, Terms
+from sbo_sat.experiments.study import (
+    ANY_SET,
+    GeneratorGrid,
+    Job,
+    ModelFolder,
+    Study,
+    Terms,
+    listed_if_possible,
+)
 from sbo_sat.formats.json_model import parse
 from sbo_sat.formats.registry import MODEL_SUFFIXES, blaming
 from sbo_sat.networks.loading import read_language, read_network
+from sbo_sat.networks.network import Network
 from sbo_sat.notions import Question, ask, notion_named
 from sbo_sat.questions.options import NARROWING
 from sbo_sat.support.budget import MAX_NODES, MEMORY_LIMIT, Budget
@@ -193,7 +202,7 @@ def _mixes(data: Data, options: Data) -> list[tuple[str, ...]]:
     return list(dict.fromkeys(mixes)) or [DEFAULT_KINDS]
 
 
-def _check_jobs(jobs: list[Job], model: Automaton, options: Data) -> None:
+def _check_jobs(jobs: list[Job], model: Automaton | Network, options: Data) -> None:
     for job in jobs:
         job.task(model, options)
 
@@ -250,7 +259,7 @@ def _folder(data: Data, beside: Path, jobs: list[Job], job_options: Data) -> Mod
         for file in sorted(folder.iterdir()):
             if file.suffix[1:].lower() in suffixes and not file.name.startswith("."):
                 network, has_secrets = read_network([file], options)
-                model = network.product()
+                model = listed_if_possible(network)
                 with blaming(file):
                     if not has_secrets:
                         raise InputError("no secret state; give secret or secret_from")

@@ -1,5 +1,6 @@
 """What a study found, as text, tables and JSON."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 from html import escape
@@ -147,14 +148,16 @@ class Summary:
             self._first_faults.setdefault((row["method"], row["status"]), text)
 
     def _sizes(self, row: Row) -> tuple[int | None, int | None, dict[str, float]]:
-        if not row["states"]:
+        if not row["controllable_share"]:
             return None, None, {}
         has_set_shares = self._generated and not is_address(row["model"])
         places = {
             share: round(float(row[f"{share}_share"]), 4 if has_set_shares else 1)
             for share in ("controllable", "observable")
         }
-        places["size"] = float(row.get(f"knob_{size_axis(self._study)}") or row["states"])
+        places["size"] = float(row.get(f"knob_{size_axis(self._study)}") or row["states"] or math.inf)
+        if not row["states"]:  # a network whose states were too slow to count
+            return None, None, places
         return int(row["states"]), int(row["transitions"]), places
 
     def _tables(self) -> list[tuple[str, Table]]:
@@ -173,9 +176,10 @@ class Summary:
 
 
 def _cell(result: Result) -> str:
+    kept = "" if result.kept is None else f" ({percent(result.kept)})"
     if result.cost is None:
-        return result.status + ("" if result.kept is None else f" ({percent(result.kept)})")
-    return f"{result.cost:,}{'*' * (result.status == 'optimal')} ({percent(result.kept or 0)})"
+        return result.status + kept
+    return f"{result.cost:,}{'*' * (result.status == 'optimal')}{kept}"
 
 
 def _record(case: Case) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 import time
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -13,10 +14,15 @@ from sbo_sat.experiments.functions import Function, Nonsense, is_address
 from sbo_sat.experiments.generators import generate
 from sbo_sat.experiments.shrinking import shrunk_witness
 from sbo_sat.experiments.study import ANY_SET, Generated, Run, Stored, knob_text
+from sbo_sat.modular.task import NetworkTask
+from sbo_sat.networks.network import Network
+from sbo_sat.networks.product import TooLarge
 from sbo_sat.questions.certify import certified_answer
-from sbo_sat.questions.enforce import solve, warm_up
+from sbo_sat.questions.enforce import run_task, solve, warm_up
+from sbo_sat.questions.options import Options, plant_to_fix
+from sbo_sat.questions.size import size_if_quick
 from sbo_sat.render.words.solutions import actions
-from sbo_sat.results import GAME, Enforcement, Size, delivered
+from sbo_sat.results import GAME, Enforcement, delivered
 from sbo_sat.support.budget import TIME_UP, Budget
 from sbo_sat.version import __version__
 
@@ -39,15 +45,21 @@ def execute(run: Run) -> Finished:
     try:
         model = _plant(run)
         stage = ""
+        if isinstance(model, Network):
+            model = _form_to_fix(model, run)
         row |= _measures(model, run)
         if isinstance(run.source, Generated) and is_address(run.source.family):
+            assert isinstance(model, Automaton)
             row["checksum"] = _checksum(model)
         task = run.job.task(model, run.terms.options)
         if is_address(run.job.method):
             _run_users_method(run, task, row)
             return Finished(row)
+        if isinstance(task, NetworkTask):
+            _run_on_network(run, task, row)
+            return Finished(row)
         return Finished(row, _run_own_method(run, task, row))
-    except LimitError as stop:
+    except (LimitError, TooLarge) as stop:
         return Finished(row | _unfinished(str(stop)) | {"note": f"{stage}{stop}"})
     except Exception as error:
         cause = str(error) if isinstance(error, SboSatError) else f"{type(error).__name__}: {error}"
@@ -58,7 +70,7 @@ def crashed(run: Run, cause: str) -> Finished:
     return Finished(_asked(run) | {"status": "crashed", "note": cause[:_LONGEST_NOTE]})
 
 
-def _plant(run: Run) -> Automaton:
+def _plant(run: Run) -> Automaton | Network:
     source = run.source
     if isinstance(source, Stored):
         return source.model
@@ -71,18 +83,46 @@ def _plant(run: Run) -> Automaton:
     return model
 
 
+def _form_to_fix(network: Network, run: Run) -> Automaton | Network:
+    """The network or its product, as `enforce` would choose."""
+    job, terms = run.job, run.terms
+    if job.needs_product:
+        return network.product()
+    objective = "cost" if job.objective == ANY_SET else job.objective
+    return plant_to_fix(
+        network, objective, Options(by=job.by), Budget(**terms.limits), certified=terms.certify
+    )
+
+
 def _run_own_method(run: Run, task: Task, row: Row) -> Automaton | None:
     limits = run.terms.limits
     warm_up(task, Budget(), compiled=True)
     began = time.perf_counter()
     result, loop = solve(task, Budget(**limits), any_solution=run.job.objective == ANY_SET)
     row["seconds"] = round(time.perf_counter() - began, 5)
-    if run.job.objective == ANY_SET and result.cost:  # nobody asked for a bound, so none has to be certified
-        result = replace(result, status="feasible", lower_bound=0)
+    result = _as_asked(result, run)
     if run.terms.certify:
         result = certified_answer(task, delivered(result), loop, None, Budget(**limits))
     row |= _answer(delivered(result))  # Ctrl-C ends the study, and must not leave a row
     return shrunk_witness(task, Budget(**limits)) if result.status == "gave-up" else None
+
+
+def _run_on_network(run: Run, task: NetworkTask, row: Row) -> None:
+    limits, any_solution = run.terms.limits, run.job.objective == ANY_SET
+    warm_up(task, Budget())
+    began = time.perf_counter()
+    result = run_task(task, Budget(**limits), any_solution=any_solution, explained=False)
+    row["seconds"] = round(time.perf_counter() - began, 5)
+    if run.terms.certify and not result.stopped:  # a second run, so that the time is without the proof
+        proven = run_task(task, Budget(**limits), any_solution=any_solution, proof_seconds=math.inf)
+        result = result if delivered(proven).stopped else proven
+    row |= _answer(delivered(_as_asked(result, run)))
+
+
+def _as_asked(result: Enforcement, run: Run) -> Enforcement:
+    """Where any set will do, nobody asked for a bound, so none has to be certified."""
+    is_any_set = run.job.objective == ANY_SET and result.cost
+    return replace(result, status="feasible", lower_bound=0) if is_any_set else result
 
 
 def _run_users_method(run: Run, task: Task, row: Row) -> None:
@@ -124,13 +164,18 @@ def _answer(result: Enforcement) -> Row:
         row |= _unfinished(result.stopped)
     if result.kept:
         row |= {"kept_states": result.kept.states, "kept_transitions": result.kept.transitions}
-        row["kept_share"] = round(result.kept_share or 0, 6)
-    if result.method == GAME and result.kept:
+    if result.kept_share is not None:
+        row["kept_share"] = round(result.kept_share, 6)
+    if result.method == GAME and (result.kept or result.supervisor):
         row |= {"cuts": len(result.disablings or ()), "changes": json.dumps(actions(result))}
     elif result.disabled is not None:
         row |= {"cuts": len(result.disabled), "disabled": json.dumps(result.disabled)}
-        if result.by != DEFAULT_KINDS:
-            row["changes"] = json.dumps([change.name for change in result.changes or ()])
+    if (
+        result.changes is not None
+        and "changes" not in row
+        and (result.by != DEFAULT_KINDS or result.disabled is None)
+    ):
+        row["changes"] = json.dumps([change.name for change in result.changes])
     if result.certified and result.status not in ("unknown", "gave-up"):
         row["certified"] = "yes" if result.certified.checked and not result.certified.stopped else "no"
     return row
@@ -159,13 +204,14 @@ def _asked(run: Run) -> Row:
     return row | {"model": source.family, "seed": source.seed} | knobs
 
 
-def _measures(model: Automaton, run: Run) -> Row:
+def _measures(model: Automaton | Network, run: Run) -> Row:
     """The size, and the shares as set by a family's knobs or else as found among the events."""
     source, events = run.source, max(1, len(model.events))
     knobs: dict[str, Any] = (
         source.knobs if isinstance(source, Generated) and not is_address(source.family) else {}
     )
-    return Size.of(model)._asdict() | {
+    size = size_if_quick(model, Budget(**run.terms.limits))
+    return (size._asdict() if size else {}) | {
         "controllable_share": round(knobs.get("controllable", 1 - len(model.uncontrollable) / events), 4),
         "observable_share": round(1 - knobs.get("hidden", len(model.unobservable) / events), 4),
     }
