@@ -159,7 +159,7 @@ class _Row:
 
 def _merit(result: Enforcement) -> tuple[bool, bool, int, int]:
     is_decided = result.status in ("optimal", "infeasible")
-    return is_decided, result.kept is not None, -(result.cost or 0), result.lower_bound or 0
+    return is_decided, result.status in ("optimal", "feasible"), -(result.cost or 0), result.lower_bound or 0
 
 
 def _worth_another_try(rows: Sequence[_Row], seconds: float) -> list[_Row]:
