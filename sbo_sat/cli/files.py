@@ -18,6 +18,7 @@ from sbo_sat.cli.options import (
     Method,
     Objective,
     Source,
+    fixing,
     keywords,
     output_option,
 )
@@ -91,10 +92,10 @@ def draw(
     if rounds:
         if notion is None or cuts or method == "greedy":
             raise InputError("--rounds needs --notion, and goes with neither --cuts nor --method greedy")
-        model, results = source.load_with_secrets(terminal, bounds), []
+        plant, results = source.load_plant(terminal, bounds, fixing(objective, means, demands)), []
         for one, share in (("greedy", 0.4), (method, 0.7)):
             options = keywords(bounds.limits(terminal, share), means, demands)
-            results.append(sbo_sat.enforce(model, notion, k, method=one, objective=objective, **options))
+            results.append(sbo_sat.enforce(plant, notion, k, method=one, objective=objective, **options))
             terminal.show(describe(results[-1])[:1])
         _, files = rounds_drawn(
             results, output, view, max_shown, not no_legend, math, bounds.limits(terminal)

@@ -8,9 +8,8 @@ from sbo_sat.render.pictures.picture import Edge, Node, Picture, shared_legend
 
 LEAK, CUT, SECRET, FADED = "#C0392B", "#0060A8", "#FAD7A0", "#888888"
 _FRAME = "#BBBBBB"
-_ESCAPES = {ord("\\"): "\\\\", ord('"'): '\\"', ord("&"): "&amp;"} | dict.fromkeys(
-    (*range(32), 65534, 65535), " "
-)
+_BLANKS = dict.fromkeys((*range(32), 65534, 65535), " ")
+_ESCAPES = {ord("\\"): "\\\\", ord('"'): '\\"', ord("&"): "&amp;"} | _BLANKS
 _NOTHING = 'shape=none, label="", width=0, height=0, margin=0'
 _CROWDED = 100
 _LONGEST = 200
@@ -48,7 +47,11 @@ def _body(picture: Picture, first: int = 0) -> list[str]:
     """Its nodes are numbered from `first`."""
     lines = []
     if picture.title:
-        notes = "".join(f'<br align="left"/>{escape(note)}' for note in picture.caption.split("; ") if note)
+        notes = "".join(
+            f'<br align="left"/>{escape(note.translate(_BLANKS))}'
+            for note in picture.caption.split("; ")
+            if note
+        )
         title = f'<font point-size="13"><b>{escape(picture.title)}</b></font>'
         lines.append(f'  labelloc=t; labeljust=l; label=<{title}{notes}<br align="left"/>>;')
     elif picture.caption:

@@ -6,13 +6,15 @@ from typing import NamedTuple
 
 from sbo_sat.automaton import Automaton
 from sbo_sat.changes import Change
-from sbo_sat.notions import Question, ask
+from sbo_sat.errors import InputError
+from sbo_sat.modular.answers import NetworkEnforcement
+from sbo_sat.notions import NOTIONS, Question
 from sbo_sat.render.pictures.picture import Picture, focus_of, picture_of
 from sbo_sat.render.pictures.views import Scene, scene
 from sbo_sat.results import Enforcement, Leak, Size, Transitions
 from sbo_sat.search.deciding import find_leak
 from sbo_sat.support.budget import Budget, Limits
-from sbo_sat.support.names import counted
+from sbo_sat.support.names import counted, listed
 
 _GOALS = {"cost": "least cost", "kept": "most kept"}
 
@@ -31,10 +33,12 @@ def round_pictures(
     greedy: Enforcement, exact: Sequence[Enforcement], view: str, max_shown: int, limits: Limits
 ) -> dict[str, Picture]:
     """By name, in order. Pictures of one plant show the same states, so that they can be compared."""
-    question = ask(greedy.notion, greedy.k)
-    steps = [*_rounds(greedy, question, Budget(**limits)), *(_optimum(one, len(exact) > 1) for one in exact)]
+    plain = _on_listed_plant(greedy)
+    question = Question(NOTIONS[plain.notion], plain.k)
+    steps = [_placed(step, greedy) for step in _rounds(plain, question, Budget(**limits))]
+    steps += [_placed(_optimum(_on_listed_plant(one), len(exact) > 1), one) for one in exact]
     scenes = [_scene(step, view, question, limits) for step in steps]
-    is_one_plant = view == "plant" and all(step.model is greedy.model for step in steps)
+    is_one_plant = view == "plant" and all(step.model == plain.model for step in steps)
     focus = _in_turn([focus_of(one) for one in scenes]) if is_one_plant else []
     pictures = {}
     for step, one in zip(steps, scenes, strict=True):
@@ -42,6 +46,22 @@ def round_pictures(
         caption = "; ".join(filter(None, [*step.notes, drawn.caption]))
         pictures[step.name] = replace(drawn, title=step.title, caption=caption)
     return pictures
+
+
+def _on_listed_plant(result: Enforcement) -> Enforcement:
+    """For a network, the answer on the neighbourhood that was fixed."""
+    if not isinstance(result, NetworkEnforcement):
+        return result
+    if not result.inner:
+        why = result.stopped or f"the answer is {result.status}"
+        raise InputError(f"of a large network only a fixed neighbourhood is drawn, and there is none: {why}")
+    return result.inner
+
+
+def _placed(step: _Step, result: Enforcement) -> _Step:
+    if not isinstance(result, NetworkEnforcement) or not result.neighbourhood:
+        return step
+    return step._replace(notes=[f"in the neighbourhood {listed(result.neighbourhood)}", *step.notes])
 
 
 def _rounds(greedy: Enforcement, question: Question, budget: Budget) -> Iterator[_Step]:
