@@ -8,7 +8,7 @@ from sbo_sat.notions import label
 from sbo_sat.render.words.blocks import Block, Line, Paragraph, Tone
 from sbo_sat.render.words.conflicts import tell_conflict
 from sbo_sat.render.words.games import tell_supervisor
-from sbo_sat.render.words.phrases import GAVE_UP, joined, large_number
+from sbo_sat.render.words.phrases import GAVE_UP, joined, large_number, percent
 from sbo_sat.render.words.solutions import actions, cost_in_words, listed_actions, tell_enforcement
 from sbo_sat.results import Verdict
 from sbo_sat.support.names import counted
@@ -84,9 +84,10 @@ def _what_is_left(result: NetworkEnforcement) -> Iterator[Block]:
     if not any(not change.hide for change in result.changes or ()) and not result.disablings:
         return
     if kept and whole:
+        share = "" if result.kept_share is None else f" ({percent(result.kept_share)})"
         yield Paragraph.of(
             f"Still reachable: {large_number(kept.states)} of {large_number(whole.states)} states "
-            f"and {large_number(kept.transitions)} of {large_number(whole.transitions)} transitions."
+            f"and {large_number(kept.transitions)} of {large_number(whole.transitions)} transitions{share}."
         )
     if result.gets_stuck:
         yield Line("Warning: this fix can stop the plant. Add --no-deadlock to forbid that.", "warning")

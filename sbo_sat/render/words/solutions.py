@@ -76,7 +76,12 @@ def has_observer(result: Enforcement) -> bool:
 def actions(result: Enforcement) -> list[str]:
     """What to do, as few statements. In a product, cuts state by state are summed up as rules."""
     if isinstance(result, NetworkEnforcement):
-        return actions(result.inner) if result.inner else [change.name for change in result.changes or ()]
+        if not result.inner:
+            return [change.name for change in result.changes or ()]
+        # The changes of a lone component would name its states, but not the component.
+        names = result.neighbourhood or ()
+        is_unnamed = len(names) == 1 and not result.supervisor and result.by != ("hiding",)
+        return [action + f" in {names[0]}" if is_unnamed else action for action in actions(result.inner)]
     if result.method == GAME:
         return editor_actions(result.editor) if result.editor else supervisor_actions(result)
     changes = result.changes or ()
