@@ -26,8 +26,8 @@ def report(
     """Write one HTML page for a reviewer: the finding, the leak and the fix. It needs the extra `draw`.
 
     Args:
-        model: The plant, or its network. A large network is not multiplied out. For it, `by` is by default
-            `hiding`, `events` and `local`, and the time limit is 60 seconds.
+        model: The plant, or its network. A large network is not multiplied out. By default,
+            `hiding`, `events` and `local` are then compared too, and the time limit is 60 seconds.
         path: The file to write.
         notion: One of `NOTIONS`. With none, the page follows the first notion that fails. It
             says which notions the fixed plant fails.

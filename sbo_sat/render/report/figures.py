@@ -18,7 +18,7 @@ from sbo_sat.render.pictures.graphviz import laid_out
 from sbo_sat.render.pictures.picture import Picture, picture
 from sbo_sat.render.pictures.supervisors import CAPTION, supervisor_picture
 from sbo_sat.render.report.findings import Findings
-from sbo_sat.results import Enforcement, Transitions, Verdict
+from sbo_sat.results import Enforcement, Verdict
 from sbo_sat.rules import sure_signs
 from sbo_sat.support.budget import INTERRUPTED, TIME_UP
 from sbo_sat.support.names import counted
@@ -65,9 +65,10 @@ def figures(findings: Findings) -> Iterator[Figure]:
 
 
 def _components(findings: Findings, fix: Enforcement | None) -> Iterator[Figure]:
-    """First those that hold the secret, then those that the fix changes, then those in the leak or proof."""
+    """Those that hold the secret, those that the fix changes, and then those that move near the secret."""
     model, verdict = findings.model, findings.verdict
-    secrets, runs = _secret_states(findings), _own_runs(verdict)
+    secrets, moves = _secret_states(findings), list(_moves(verdict))
+    secret_step = verdict.leak.secret_step if verdict.leak else 0
     rules = [rule for rule in (fix and fix.rules) or () if len(rule.when) <= 1 and not rule.to]
     hidden = {event for change in (fix and fix.changes) or () for event in change.hide}
 
@@ -78,10 +79,12 @@ def _components(findings: Findings, fix: Enforcement | None) -> Iterator[Figure]
             if any(rule.event == event and rule.when in ((), ((component.name, source),)) for rule in rules)
         ]
 
-    def importance(component: Component) -> tuple[bool, bool, bool]:
+    def importance(component: Component) -> tuple[bool, bool, float]:
         is_changed = bool(cuts(component)) or not hidden.isdisjoint(component.events)
-        is_involved = component.name in runs or component.name in (verdict.neighbourhood or ())
-        return component.name in secrets, is_changed, is_involved
+        distances = (abs(number - secret_step) for number, name, _ in moves if name == component.name)
+        is_in_proof = component.name in (verdict.neighbourhood or ())
+        nearness = max((1 / (1 + distance) for distance in distances), default=float(is_in_proof))
+        return component.name in secrets, is_changed, nearness
 
     drawable = [one for one in Parts(model.components).leaves if one.initial and not one.variable]
     drawn = sorted(drawable, key=importance, reverse=True)[:_MOST_COMPONENTS]
@@ -89,7 +92,7 @@ def _components(findings: Findings, fix: Enforcement | None) -> Iterator[Figure]
         drawn = [one for one in drawn if any(importance(one))][:_MOST_OF_NETWORK]
     for component in drawn:
         own = _as_plant(component, model, secrets.get(component.name, set()))
-        run, disabled = runs.get(component.name, ()), cuts(component)
+        run, disabled = tuple(step for _, name, step in moves if name == component.name), cuts(component)
         sizes = f"{counted(len(own.states), 'state')}, {counted(len(own.transitions), 'transition')}."
         loops = {t for t in own.transitions if t.source == t.target}.difference(disabled, run)
         if len(loops) > len(own.states):  # they would bury the picture under their labels
@@ -123,23 +126,21 @@ def _secret_states(findings: Findings) -> dict[str, set[str]]:
     return found
 
 
-def _own_runs(verdict: Verdict) -> dict[str, Transitions]:
-    """The steps that each component takes in the leak."""
+def _moves(verdict: Verdict) -> Iterator[tuple[int, str, Transition]]:
+    """For each step of the leak, its number, and each component with the transition that it takes."""
     leak, parts = verdict.leak, Parts(verdict.model.components)
-    if not leak:
-        return {}
-    if isinstance(leak, NetworkLeak):
-        moves = leak.moves
-    else:
-        names = [leaf.name for leaf in parts.leaves]
-        moves = tuple(tuple(map(Move, names, parts.of(t.source), parts.of(t.target))) for t in leak.run)
-    own = {leaf.name: set(leaf.transitions) for leaf in parts.leaves}
-    runs: dict[str, list[Transition]] = {}
-    for transition, step in zip(leak.run, moves, strict=True):
-        for name, source, target in step:
-            if (source, transition.event, target) in own.get(name, ()):
-                runs.setdefault(name, []).append(Transition(source, transition.event, target))
-    return {name: tuple(run) for name, run in runs.items()}
+    names, own = (
+        [leaf.name for leaf in parts.leaves],
+        {leaf.name: set(leaf.transitions) for leaf in parts.leaves},
+    )
+    for number, (before, event, after) in enumerate(leak.run if leak else (), 1):
+        if isinstance(leak, NetworkLeak):
+            moves = leak.moves[number - 1]
+        else:
+            moves = tuple(map(Move, names, parts.of(before), parts.of(after)))
+        for name, source, target in moves:
+            if (source, event, target) in own.get(name, ()):
+                yield number, name, Transition(source, event, target)
 
 
 def _as_plant(component: Component, whole: Automaton | Network, secret: set[str]) -> Automaton:

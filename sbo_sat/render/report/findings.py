@@ -18,7 +18,7 @@ from sbo_sat.questions.modular import uncertified
 from sbo_sat.questions.options import Options, limits_in, plant_to_fix
 from sbo_sat.questions.verify import survey, verify
 from sbo_sat.results import Comparison, Enforcement, Requirement, Size, Survey, Verdict, best_known, delivered
-from sbo_sat.support.budget import INTERRUPTED, Budget
+from sbo_sat.support.budget import INTERRUPTED, TIME_UP, Budget
 
 # Shares of the time that is left when each step begins.
 _SURVEY_SHARE, _VERDICT_SHARE, _FIX_SHARE, _AFTER_SHARE = 0.25, 0.5, 0.65, 0.5
@@ -54,8 +54,16 @@ class Findings:
 
     @property
     def decided(self) -> bool:
-        steps = self.survey, self.verdict, self.comparison, self.after
-        return not any(step is not None and step.stopped for step in steps)
+        return not self._stops()
+
+    @property
+    def ran_out_of_time(self) -> bool:
+        return TIME_UP in self._stops()
+
+    def _stops(self) -> list[str]:
+        rows = self.comparison.results if self.comparison else ()
+        steps = self.survey, self.verdict, self.comparison, *rows, self.after
+        return [step.stopped for step in steps if step is not None and step.stopped]
 
 
 def has_fix(result: Enforcement) -> bool:
@@ -122,9 +130,14 @@ def investigate(model: Automaton | Network, notion: str | None, k: int | None, o
 
 
 def _tasks(model: Automaton | Network, notion: str, k: int | None, options: Options) -> list[Task]:
-    """On a network `kept` is not exact, so it is left out for a kind whose least cost is."""
-    options = _for_network(options) if isinstance(model, Network) else options
+    """On a network `kept` is not exact, so it is left out for a kind whose least cost is.
+
+    But the least cost often stops the plant, so by default the gentlest cuts of a neighbourhood join in.
+    """
     tasks = tasks_to_compare(model, notion, k, None, options, both_back_ends=False, any_memory=True)
+    if isinstance(model, Network) and (wider := _for_network(options)) != options:
+        cuts = [task for task in tasks if task.method == "greedy" or task.objective == "kept"]
+        tasks = tasks_to_compare(model, notion, k, "cost", wider) + cuts
     exact = {task.mechanism for task in tasks if isinstance(task, NetworkTask) and task.is_exact}
     return [task for task in tasks if task.objective == "cost" or task.mechanism not in exact]
 

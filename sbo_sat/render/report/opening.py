@@ -6,7 +6,7 @@ from sbo_sat.exact.task import DEFAULT_KINDS
 from sbo_sat.modular.answers import NetworkEnforcement
 from sbo_sat.notions import NOTIONS, label
 from sbo_sat.render.report.facts import Secret
-from sbo_sat.render.report.findings import Findings, has_fix
+from sbo_sat.render.report.findings import NETWORK_SECONDS, Findings, has_fix
 from sbo_sat.render.words.phrases import joined, percent, seen_as
 from sbo_sat.render.words.solutions import actions, most_that_can_be_kept
 from sbo_sat.render.words.text import knowledge
@@ -14,6 +14,7 @@ from sbo_sat.results import Enforcement, Leak, Survey, Verdict
 from sbo_sat.support.names import counted
 
 _INTERRUPTED = "The work was interrupted, and this page holds what was known by then."
+_DEFAULT_LIMIT = f"Part of the work outlasted its share of {NETWORK_SECONDS} s; --time-limit gives it more."
 # What one sentence has room for.
 _MOST_CASES, _MOST_SEEN, _MOST_HIDDEN, _MOST_ACTIONS = 3, 8, 5, 2
 
@@ -29,6 +30,7 @@ def opening(findings: Findings, secret: Secret) -> list[str]:
         first,
         " ".join([_notion(findings.verdict), *_other_notions(findings)]),
         *_why_this_fix(findings),
+        *[_DEFAULT_LIMIT] * (findings.has_default_limit and findings.ran_out_of_time),
         *[_INTERRUPTED] * findings.interrupted,
     ]
 
@@ -57,7 +59,11 @@ def _advice(findings: Findings) -> str:
     if not fix or (has_fix(fix) and not actions(fix)):
         return ", so nothing needs to be changed"
     if has_fix(fix):
-        lead = f"of the {len(kinds)} kinds of fix compared, the best is to" if kinds[1:] else "to fix it,"
+        lead = (
+            f"of the {len(kinds)} kinds of fix compared, the best is to"
+            if _is_best(findings)
+            else "to fix it,"
+        )
         lead = lead if verdict.leak else "to meet the requirements,"
         return f"; {lead} {_to_do(fix)}{_effect(fix)}"
     results = findings.comparison.results if findings.comparison else ()
@@ -66,6 +72,11 @@ def _advice(findings: Findings) -> str:
     if any(one.status == "unknown" for one in results):
         return "; no fix was found, but one may exist"
     return f"; no fix by {joined(kinds, 'or')} " + ("exists" if verdict.leak else "meets the requirements")
+
+
+def _is_best(findings: Findings) -> bool:
+    """Whether the fix won against other kinds. On a network, what it keeps may be too hard to count."""
+    return len(findings.kinds) > 1 and findings.fix is not None and findings.fix.kept_share is not None
 
 
 def _to_do(fix: Enforcement) -> str:
@@ -90,7 +101,10 @@ def _effect(fix: Enforcement) -> str:
     gets_stuck = isinstance(fix, NetworkEnforcement) and fix.gets_stuck
     if fix.kept_share is None:
         return ", though that can stop the plant" * bool(gets_stuck)
-    share = "all" if fix.kept_share == 1 else f"{percent(fix.kept_share)} of"
+    share = (
+        "all" if fix.kept_share == 1 else f"{'only ' * (fix.kept_share < 0.5)}{percent(fix.kept_share)} of"
+    )
+    share = "under 1% of" if 0 < fix.kept_share < 0.01 else share
     return f", which keeps {share} the plant's transitions" + " but can stop it" * bool(gets_stuck)
 
 
@@ -107,8 +121,8 @@ def _why_this_fix(findings: Findings) -> Iterator[str]:
         return
     if findings.kinds == list(DEFAULT_KINDS) and findings.options.get("by") is None:
         yield "Only cuts were tried. To compare kinds of fix, list them: --by transitions,hiding,editing."
-    elif findings.kinds[1:] and has_fix(fix):
-        yield "Best here means that it keeps most of the plant; which kind can be built is for you to judge."
+    elif _is_best(findings):
+        yield "Best means that no other fix is known to keep more of the plant."
     if best := most_that_can_be_kept(fix):
         yield f"The search stopped early. No fix of this kind keeps more than {best}."
 

@@ -34,6 +34,7 @@ from sbo_sat.results import GAME, Enforcement, Verdict
 from sbo_sat.support.budget import INTERRUPTED, TIME_UP
 from sbo_sat.version import __version__
 
+_CONTEXT = 3  # steps around the start, the secret and the end of a long leak; each takes a box
 _MOST_NAMED = 12  # in one fact; the rest fold away
 
 
@@ -52,7 +53,9 @@ def page(findings: Findings, command: Sequence[str] | None) -> str:
         opaque=verdict.opaque,
         opening=opening(findings, secret),
         checks=_checks(findings),
-        steps=list(shown(steps_of(verdict.model, verdict.notion, verdict.leak), verdict.leak))
+        steps=list(
+            shown(steps_of(verdict.model, verdict.notion, verdict.leak), verdict.leak, context=_CONTEXT)
+        )
         if verdict.leak
         else [],
         no_cover=NO_COVER,
@@ -71,6 +74,9 @@ def page(findings: Findings, command: Sequence[str] | None) -> str:
         figures=list(figures(findings)),
         is_product=Parts(model.components).is_product,
         verdicts=_every_notion(findings),
+        unfinished=dict.fromkeys(
+            one.stopped for one in (findings.survey, findings.after) if one and one.stopped
+        ),
         facts=facts(findings, secret),
         command=shlex.join(command) if command else _call(findings),
         version=__version__,

@@ -76,12 +76,14 @@ def _network_steps(model: Automaton | Network, leak: NetworkLeak) -> list[Step]:
     return [*steps[:-1], steps[-1]._replace(cover=NO_COVER)]
 
 
-def shown(steps: list[Step], leak: Leak, everything: bool = False) -> Iterator[Step | int]:
+def shown(
+    steps: list[Step], leak: Leak, everything: bool = False, context: int = _CONTEXT
+) -> Iterator[Step | int]:
     """The steps to show, with the count of those left out in each gap."""
     left_out = 0
     for step in steps:
         distance = min(step.number, abs(step.number - leak.secret_step), len(leak.run) - step.number)
-        if everything or len(steps) <= 4 * _CONTEXT or distance <= _CONTEXT or step.cover == NO_COVER:
+        if everything or len(steps) <= 4 * context or distance <= context or step.cover == NO_COVER:
             yield from [left_out] if left_out else []
             yield step
             left_out = 0
