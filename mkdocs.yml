@@ -36,6 +36,7 @@ nav:
       - Overview: index.md
       - Tutorial: tutorial.md
       - Tutorial, part 2: tutorial-components.md
+      - Tutorial, part 3: tutorial-networks.md
   - Guides:
       - choosing.md
       - question.md
