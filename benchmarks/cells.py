@@ -127,6 +127,40 @@ def load(paths: list[str], options: dict[str, Any], notion: str | None) -> Figur
     return {"answer": answer, "finished": True, "seconds": seconds}
 
 
+def network(
+    path: str, options: dict[str, Any], notion: str, by: str | None, limit: float, tries: int
+) -> Figures:
+    """Read a network, and verify it or find its least cost, in CPU time. The first try has the late imports."""
+
+    def job() -> Figures:
+        plant = sbo_sat.load_network(path, **options)
+        if by is None:
+            verdict = sbo_sat.verify(plant, notion, time_limit=limit)
+            return {"answer": _VERDICTS[verdict.opaque], "finished": not verdict.stopped}
+        result = sbo_sat.enforce(plant, notion, by=by, time_limit=limit)
+        answer = str(result.cost) if result.status == "optimal" else result.status
+        return {"answer": answer, "finished": result.status in ("optimal", "infeasible")}
+
+    times: list[float] = []
+    while len(times) < tries and sum(times) < 3:
+        began = time.process_time()
+        figures = job()
+        times.append(time.process_time() - began)
+    return dict(figures, seconds=min(times))
+
+
+def small(paths: list[str], secret: list[str] | None) -> Figures:
+    """The least CPU time of several tries."""
+    times = []
+    for _ in range(9):
+        began = time.process_time()
+        model = sbo_sat.load(paths, secret=secret)
+        verdicts = [verdict.opaque for verdict in sbo_sat.survey(model, 2).verdicts]
+        cost = sbo_sat.enforce(model, "inf-sso").cost
+        times.append(time.process_time() - began)
+    return {"answer": f"{verdicts} {cost}", "finished": True, "seconds": min(times)}
+
+
 def _warm_up() -> None:
     """Imports and compiling come before the clock starts."""
     try:
@@ -157,7 +191,8 @@ def _peak_megabytes() -> int:
 
 if __name__ == "__main__":
     cells: dict[str, Callable[..., Figures]] = {
-        one.__name__: one for one in (verify, enforce, certify, prove, check, load, supervise, edit)
+        one.__name__: one
+        for one in (verify, enforce, certify, prove, check, load, supervise, edit, network, small)
     }
     figures = cells[sys.argv[1]](*json.loads(sys.argv[2]))
     print(json.dumps(figures | {"megabytes": _peak_megabytes()}))

@@ -215,6 +215,16 @@ def _milliseconds(seconds: float) -> str:
     return f"{1000 * seconds:,.{2 if seconds < 0.01 else 0}f}"
 
 
+def machine() -> str:
+    return f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
+
+
+def print_table(name: str, rows: Table) -> None:
+    print(f"\n## {name}\n")
+    for number, row in enumerate(rows):
+        print(f"| {' | '.join(row)} |" + f"\n|{'---|' * len(row)}" * (number == 0), flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("folder", nargs="?", type=Path)
@@ -227,7 +237,7 @@ def main() -> None:
     asked = parser.parse_args()
     if asked.against and not (asked.against / "sbo_sat").is_dir():
         parser.error(f"{asked.against} is no checkout of sbo-sat")
-    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    print(machine())
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         folder = (asked.folder or Path(scratch)).resolve()
         if not asked.folder:
@@ -242,9 +252,7 @@ def main() -> None:
             Path(scratch),
         )
         for name in asked.only:
-            print(f"\n## {name}\n")
-            for number, row in enumerate(getattr(bench, name)()):
-                print(f"| {' | '.join(row)} |" + f"\n|{'---|' * len(row)}" * (number == 0), flush=True)
+            print_table(name, getattr(bench, name)())
 
 
 if __name__ == "__main__":
