@@ -2,29 +2,30 @@
 
 1. Neighbourhoods of the secret grow until one proves opacity, or has a leak that the whole can follow.
 2. Random runs find leaks where every part touches every other, so that neighbourhoods are soon too large.
-3. The reachable states, once known, rule out border actions that only seemed possible. Search 1 starts again.
+3. The reachable states, once known, rule out border actions that only seemed possible. Search 1 then starts
+   again, with them.
 4. The whole system is searched. That always decides in the end, but seldom soon.
 
 Each leak is a run of the whole whose covers were followed and died out, wherever it came from.
 """
 
-import math
-import random
 from collections import deque
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
 from sbo_sat.errors import CheckError, LimitError
 from sbo_sat.modular import tuning
 from sbo_sat.modular.diagrams import States, within_memory
-from sbo_sat.modular.exhaustive import WORK_A_STATE, Listed, SetSearch, listed
-from sbo_sat.modular.extending import can_reach, extended, sliced
+from sbo_sat.modular.exhaustive import Listed, SetSearch, listed
+from sbo_sat.modular.extending import extended, sliced, way_to
 from sbo_sat.modular.neighbourhood import Neighbourhood
 from sbo_sat.modular.plant import ModularPlant
 from sbo_sat.modular.sides import Follower, first_leak
 from sbo_sat.modular.space import Reachable, Space
-from sbo_sat.modular.system import Run, State, Step, System, parts_in
+from sbo_sat.modular.system import Run, System
+from sbo_sat.modular.walks import Walker
 from sbo_sat.notions import Question
 
 
@@ -65,7 +66,6 @@ class Decider:
         self._pruned: _Trial | None = None
         self._whole = _Trial(plant, Neighbourhood(system, system.parts), question, avoid)
         self._unfinished = deque[tuple[Run, frozenset[int]]]()
-        self._random, self._walks = random.Random(0), 0
         self._allowance: float = tuning.FIRST_WORK
         self._searches: list[tuple[Callable[[], Decision | None], str]] = [
             (self.by_neighbourhoods, "growing a neighbourhood"),
@@ -99,9 +99,17 @@ class Decider:
         if not self._pruned:
             core = Neighbourhood(self._system, self._system.core)
             self._pruned = _Trial(self._plant, core, self._question, self._avoid, self._reachable().states())
+            self._searches = [entry for entry in self._searches if entry[0] != self.by_neighbourhoods]
         while not (decision := self._attempt(self._pruned)):
             self._pruned = self._pruned.grown()
-        return Proof(None) if isinstance(decision, Proof) else decision
+        if isinstance(decision, Found):
+            return decision
+        with suppress(LimitError), self._effort.regardless(self._allowance):  # the parts may do without
+            if _Trial(self._plant, self._pruned.neighbourhood, self._question, self._avoid).proves(
+                self._allowance
+            ):
+                return decision
+        return Proof(None)
 
     def _by_all(self) -> Decision:
         decision = self._attempt(self._whole)
@@ -142,32 +150,14 @@ class Decider:
         return None
 
     def _by_chance(self) -> Found:
-        system, space = self._system, self._plant.space(self._system)
-        rank = {part: number for number, part in enumerate(system.nearest_first(system.core))}
-        distance = {
-            n: 1 + min(map(rank.__getitem__, parts_in(a.moves)), default=len(rank))
-            for n, a in system.actions.items()
-        }
-        while True:
-            self._walks += 1
-            start = sum(
-                self._random.choice(sorted(values)) << system.layout.shifts[part]
-                for part, values in self._random.choice(system.initial)
-            )
-            self._effort.spend(len(system.parts))
-            if run := first_leak(space, self._question, start, self._walk(start, distance)):
-                return self._shortened(run)
+        space = self._plant.space(self._system)
+        while not (run := first_leak(space, self._question, *self._walker.walk())):
+            pass
+        return self._shortened(run)
 
-    def _walk(self, state: State, distance: dict[int, int]) -> Iterator[Step]:
-        """Walks get longer, and differ in how much they favour the actions near the secret."""
-        pull = self._walks % 3
-        for _ in range(tuning.WALK_LENGTH * math.isqrt(self._walks)):
-            self._effort.spend(len(self._system.actions))
-            if not (steps := list(self._runs.steps_from(state))):
-                return
-            step = self._random.choices(steps, [1 / distance[step.action] ** pull for step in steps])[0]
-            yield step
-            state = step.target
+    @cached_property
+    def _walker(self) -> Walker:
+        return Walker(self._runs, self._effort)
 
     def _shortened(self, leak: Run) -> Found:
         """A leak with only the steps that matter to the parts near the secret, as few of them as will do."""
@@ -249,7 +239,10 @@ class _Trial:
     def _search(self, system: System, allowance: float) -> Run | None:
         plant, question = self._plant, self._question
         uncounted = self.neighbourhood.uncounted if system is self.neighbourhood.shown else frozenset()
-        most = min(plant.network.max_states, allowance / (WORK_A_STATE * (2 + len(system.actions) / 2)))
+        most = min(
+            plant.network.max_states,
+            allowance / (tuning.WORK_A_STATE + tuning.WORK_AN_ACTION * len(system.actions)),
+        )
         if not self._listed and most > self._too_many:
             self._listed = listed(
                 system, most, plant.effort, plant.space(system) if self._guards else None, self._guards
@@ -275,7 +268,7 @@ def is_secret_reachable(plant: ModularPlant) -> bool | None:
     system = plant.system
 
     def by_plan() -> bool:
-        return any(can_reach(system, cube, plant.effort) for cube in system.secret)
+        return any(way_to(system, cube, plant.effort) is not None for cube in system.secret)
 
     def by_sets() -> bool:
         return plant.reachable.meets(plant.diagrams.in_cubes(system.secret))

@@ -16,7 +16,7 @@ from sbo_sat.notions import NONE, Question
 from sbo_sat.numbering import Columns, number
 from sbo_sat.search.deciding import find_leak
 
-WORK_A_STATE, _WORK_A_TRANSITION = 20, 8
+_WORK_A_TRANSITION = 4
 _MARKER = object()
 _MOST_COMPARED = 200  # of the newest nodes with the same runs, in looking for one that subsumes another
 

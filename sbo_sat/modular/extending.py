@@ -16,6 +16,7 @@ from sbo_sat.modular.effort import Effort
 from sbo_sat.modular.system import Action, Cube, Moves, Run, State, Step, System, parts_in, targets
 
 Fact = tuple[int, int]  # a part, and a state of it
+_ARRIVED = -1  # the number of an action that only a goal allows
 _Node = tuple[int, State]  # how many border actions are done, and where the rest is
 
 
@@ -33,7 +34,7 @@ def extended(system: System, parts: frozenset[int], run: Run, effort: Effort, *,
     stages = [
         (run.steps[at].action, loud if run.marker is None or at < run.marker else quiet) for at in border
     ]
-    if (found := _search(rest, stages, effort)) is None:
+    if (found := _search(rest, rest.layout.states_in(rest.initial), stages, effort)) is None:
         return None
     start, ways = found
     inside, outside, marker = run.start, start, run.marker
@@ -48,13 +49,13 @@ def extended(system: System, parts: frozenset[int], run: Run, effort: Effort, *,
     return sliced(system, Run(run.start | start, tuple(steps), marker), parts)
 
 
-def can_reach(system: System, cube: Cube, effort: Effort) -> bool:
-    """Whether some run gets to a state of the cube."""
-    goal = Action(
-        "", tuple((part, tuple((value, value) for value in sorted(values))) for part, values in cube)
-    )
-    asking = replace(system, actions={**system.actions, -1: goal})
-    return _search(asking, [(-1, _Planner(asking, list(system.actions), effort))], effort) is not None
+def way_to(system: System, cube: Cube, effort: Effort, start: State | None = None) -> list[Step] | None:
+    """Steps to a state of the cube, from a state or else from an initial one. None if there is no way."""
+    staying = tuple((part, tuple((value, value) for value in sorted(values))) for part, values in cube)
+    asking = replace(system, actions={**system.actions, _ARRIVED: Action("", staying)})
+    starts = system.layout.states_in(system.initial) if start is None else iter([start])
+    found = _search(asking, starts, [(_ARRIVED, _Planner(asking, list(system.actions), effort))], effort)
+    return found and found[1][0][:-1]
 
 
 def sliced(system: System, run: Run, parts: Collection[int]) -> Run:
@@ -74,10 +75,10 @@ def sliced(system: System, run: Run, parts: Collection[int]) -> Run:
 
 
 def _search(
-    rest: System, stages: Sequence[tuple[int, "_Planner"]], effort: Effort
+    rest: System, starts: Iterator[State], stages: Sequence[tuple[int, "_Planner"]], effort: Effort
 ) -> tuple[State, list[list[Step]]] | None:
     """A start, and for each stage the steps that end with its action."""
-    order, starts = itertools.count(), rest.layout.states_in(rest.initial)
+    order = itertools.count()
     came: dict[_Node, tuple[_Node, list[Step]] | None] = {}
     heap: list[tuple[int, int, int, _Node, tuple[_Node, list[Step]] | None]] = []
     while heap := heap or [(0, 0, next(order), (0, start), None) for start in itertools.islice(starts, 1)]:

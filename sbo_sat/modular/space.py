@@ -87,7 +87,7 @@ class Space:
                         is_waiting.add(other)
 
     def _rank(self, action: int) -> tuple[int, int]:
-        """Actions at the top of the diagram go first, as in saturation: they leave all below them as it is."""
+        """Actions at the top of the diagram go first, as in saturation: they touch nothing below them."""
         if action not in self._ranks:
             levels = (self.diagrams.level[part] for part, _ in self.system.actions[action].moves)
             self._ranks[action] = max(levels, default=0), action

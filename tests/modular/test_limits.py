@@ -1,0 +1,181 @@
+"""Which way a network goes, what its limits do, and the models that its plain form must treat with care."""
+
+import json
+import pickle
+
+import pytest
+from oracle_networks import Net
+from running import process, sbo
+
+import sbo_sat
+from sbo_sat.modular import tuning
+from sbo_sat.networks import product
+from sbo_sat.questions import routing
+
+pytestmark = pytest.mark.filterwarnings("ignore::sbo_sat.ModelWarning")
+
+
+def write(folder, components):
+    for name, rows in components.items():
+        data = {"initial": [rows[0].split()[0]], "transitions": [row.split() for row in rows]}
+        (folder / f"{name}.json").write_text(json.dumps(data | {"marked": data["initial"]}))
+    return [folder / f"{name}.json" for name in components]
+
+
+def line(folder, machines=20):
+    parts = {f"m{n}": [f"idle take{n} busy", f"busy put{n} idle"] for n in range(machines)}
+    parts |= {f"b{n}": [f"0 put{n} 1", f"1 take{n + 1} 0"] for n in range(machines - 1)}
+    return write(folder, parts)
+
+
+def module(folder, guard, actions, size=3, idle=0):
+    """One edge that may repeat, beside some components that only make the product large."""
+    net = Net(0, variables=True)
+    net.variables, net.events = {"x": size, "y": 3}, ["go", "leave", *(f"t{n}" for n in range(idle))]
+    edges = [("p", "go", "p", guard, actions, 1), ("p", "leave", "q", ("==", "x", 2), [], 1)]
+    flags = {"states": ["p", "q"], "initial": ["p"], "marked": ["p"]}
+    net.components = {"c0": flags | {"events": ["go", "leave"], "edges": edges}}
+    for n in range(idle):
+        net.components[f"idle{n}"] = flags | {"events": [f"t{n}"], "edges": [("p", f"t{n}", "q", 1, [], 1)]}
+    return net.write(folder)[0]
+
+
+def test_a_large_network_is_answered_in_its_components_terms(tmp_path):
+    question = [*line(tmp_path), "-n", "cso", "--secret", "m1:busy"]
+    leak = sbo("verify", *question)
+    assert leak.exit_code == 1 and "m1: idle -> busy, b0: 1 -> 0" in leak.output and "m7" not in leak.output
+    proof = json.loads(sbo("verify", *question[:-1], "m0:busy", "--unobservable", "take0", "--json").stdout)
+    assert proof["opaque"] and proof["neighbourhood"] == ["m0"]
+    assert "--no-deadlock" in sbo("enforce", *question, "--by", "local").output
+    assert sbo("enforce", *question, "--by", "local", "--no-deadlock").exit_code == 1
+    fix = json.loads(sbo("enforce", *question, "--by", "events", "--json").stdout)
+    assert (fix["status"], fix["cost"], fix["disabled"], fix["changes"][0]["disable"]) == (
+        "optimal",
+        1,
+        None,
+        None,
+    )
+    assert "counts there" in " ".join(sbo("enforce", *question).output.split())
+    rows = sbo("compare", *question, "--by", "transitions,hiding", "--objective", "cost").output
+    assert "feasible*" in rows and "greedy" in rows.partition("* Ran on the neighbourhood")[2]
+
+
+@pytest.mark.parametrize("kind", ["local", "events", "hiding"])
+def test_a_written_fix_of_a_large_network_is_opaque(tmp_path, kind):
+    (tmp_path / "plant").mkdir()
+    files, path = line(tmp_path / "plant"), module(tmp_path, ("<", "x", 2), [("x", ("+", "x", 1))], idle=25)
+    assert (
+        sbo(
+            "enforce", *files, "-n", "cso", "--secret", "m1:busy", "--by", kind, "-o", tmp_path / "out"
+        ).exit_code
+        == 0
+    )
+    assert sbo("verify", *(tmp_path / "out").iterdir(), "-n", "cso").exit_code == 0
+    question = ["-n", "cso", "--secret", "x>=2"]
+    assert sbo("verify", path, *question).exit_code == 1
+    fixing = sbo("enforce", path, *question, "--by", kind, "--by", "local", "-o", tmp_path / "fixed.wmod")
+    assert fixing.exit_code == 0 and sbo("verify", tmp_path / "fixed.wmod", *question).exit_code == 0
+
+
+def test_a_small_network_gets_the_answers_of_its_product(tmp_path):
+    network = sbo_sat.load_network(line(tmp_path, 3), secret=["m1:busy"])
+    assert sbo_sat.verify(network, "cso") == sbo_sat.verify(network.product(), "cso")
+    ours, theirs = (sbo_sat.enforce(plant, "cso", by="local") for plant in (network, network.product()))
+    assert ours.to_dict() == theirs.to_dict() and ours.kept_share == theirs.kept_share
+    assert sbo_sat.verify(ours.enforced.product(), "cso").opaque
+    assert pickle.loads(pickle.dumps(network)).product() == network.product()
+
+
+def test_modular_builds_no_product_of_the_whole(tmp_path, monkeypatch):
+    network = sbo_sat.load_network(line(tmp_path, 3), secret=["m1:busy"])
+    least = sbo_sat.enforce(sbo_sat.load(line(tmp_path, 3), secret=["m1:busy"]), "cso", by="hiding").cost
+    monkeypatch.setattr(product.Product, "__init__", None)
+    assert sbo_sat.verify(network, "cso", search="modular").opaque is False
+    assert sbo_sat.enforce(network, "cso", by="hiding", search="modular").cost == least
+
+
+def test_auto_turns_to_the_product_where_the_network_is_hard(tmp_path, monkeypatch):
+    monkeypatch.setattr(tuning, "PATIENCE", 0)
+    monkeypatch.setattr(routing, "small_product", lambda *_: None)
+    network = sbo_sat.load_network(line(tmp_path, 3), secret=["m1:busy"])
+    assert sbo_sat.verify(network, "cso").model == network.product()
+    assert sbo_sat.enforce(network, "cso", by="events").disabled
+
+
+def test_at_a_limit_the_answer_is_unknown(tmp_path):
+    network = sbo_sat.load_network(line(tmp_path, 60), secret=["m*:busy"], unobservable=["*"], max_states=1)
+    assert "time limit" in sbo_sat.verify(network, "inf-so", time_limit=0).stopped
+    assert sbo_sat.enforce(network, "cso", by="hiding", time_limit=0).status == "unknown"
+    assert [row.status for row in sbo_sat.compare(network, "cso", time_limit=0).results] == ["unknown"] * 5
+    assert "memory-limit" in sbo_sat.verify(network, "inf-so", memory_limit=1).stopped
+
+
+def test_ctrl_c_gives_what_is_known(tmp_path):
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    network = sbo_sat.load_network(line(tmp_path), secret=["m9:busy"])
+    for ask in (sbo_sat.verify, sbo_sat.enforce):
+        with pytest.raises(sbo_sat.Interrupted) as caught:
+            ask(network, "cso", search="modular", progress=interrupt)
+        assert caught.value.result.stopped == "interrupted"
+
+
+def test_an_expression_with_no_value_counts_only_where_it_is_reached(tmp_path):
+    def verdict(guard):
+        network = sbo_sat.load_network(module(tmp_path, guard, [("x", ("+", "x", 1))]), secret=["c0:q"])
+        return sbo_sat.verify(network, "cso", search="modular").opaque
+
+    assert verdict(("<", ("/", 4, ("-", 2, "y")), 9)) is False
+    with pytest.raises(sbo_sat.InputError, match="'go' divides by zero"):
+        verdict(("<", ("/", 4, ("-", 1, "x")), 9))
+
+
+def test_a_huge_range_is_listed_as_far_as_it_is_reached(tmp_path, monkeypatch):
+    monkeypatch.setattr("sbo_sat.modular.compiling._LISTING_ROUNDS", 20)
+
+    def verdict(guard, secret):
+        path = module(tmp_path, guard, [("x", ("+", "x", 1))], size=10**12)
+        return sbo_sat.verify(sbo_sat.load_network(path, secret=[secret]), "cso", search="modular")
+
+    assert len(verdict(("<", "x", 9), "x>=7").leak.run) == 7
+    assert "more values than can be listed" in verdict(1, "x>=700").stopped
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_stored_product_as_a_part_and_a_whole_state_as_the_start(seed, tmp_path):
+    net = Net(seed, histories=False)
+    files, options = net.write(tmp_path), net.options()
+    sbo_sat.save(sbo_sat.load(files[:2]), tmp_path / "both.json")
+    files[:2] = [tmp_path / "both.json"]
+    starts = sbo_sat.load(files).states[-2:]
+    network = sbo_sat.load_network(files, initial=starts, **options)
+    for notion in ("iso", "inf-sso"):
+        ours, theirs = (
+            sbo_sat.enforce(plant, notion, by="local", search="modular")
+            for plant in (network, network.product())
+        )
+        assert (ours.status, ours.cost) == (theirs.status, theirs.cost)
+
+
+def test_a_network_says_so_if_no_secret_is_reachable(tmp_path):
+    files = [*line(tmp_path), *write(tmp_path, {"stop": ["0 take0 1", "2 take5 2"]})]
+    result = sbo("verify", *files, "-n", "cso", "--secret", "m9:busy")
+    assert result.exit_code == 0 and "no secret state is reachable" in result.stderr
+
+
+def test_the_answer_does_not_depend_on_the_hash_seed(tmp_path):
+    question = [
+        *line(tmp_path, 6),
+        "-n",
+        "inf-sso",
+        "--secret",
+        "b*:1&m3:busy",
+        "--search",
+        "modular",
+        "--json",
+    ]
+    answers = {
+        process("enforce", *question, "--by", "hiding,local", PYTHONHASHSEED=seed).stdout for seed in "12"
+    }
+    assert len(answers) == 1 and json.loads(answers.pop())["status"] == "optimal"
