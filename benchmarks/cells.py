@@ -130,7 +130,7 @@ def load(paths: list[str], options: dict[str, Any], notion: str | None) -> Figur
 def network(
     path: str, options: dict[str, Any], notion: str, by: str | None, limit: float, tries: int
 ) -> Figures:
-    """Read a network, and verify it or find its least cost, in CPU time. The first try has the late imports."""
+    """The CPU time to read a network, and verify it or find its least cost. One try includes late imports."""
 
     def job() -> Figures:
         plant = sbo_sat.load_network(path, **options)
