@@ -3,6 +3,7 @@
 It prints its figures as JSON. It uses only public names, so that it runs on any release.
 """
 
+import gc
 import json
 import sys
 import time
@@ -89,6 +90,7 @@ def supervise(path: str, notion: str, k: int | None, options: dict[str, Any]) ->
     if not result.supervisor or not result.disablings:
         return figures | ({"answer": "opaque"} if result.supervisor else {})
     task, budget = read_options(sbo_sat.load(path), notion, k, "auto", "permissive", asked)
+    gc.collect()  # what the whole job left behind
     began = time.process_time()
     game = supervisor_game(task, budget)
     game.is_won()
