@@ -19,7 +19,7 @@ from sbo_sat.errors import CheckError, LimitError
 from sbo_sat.modular import tuning
 from sbo_sat.modular.diagrams import States, within_memory
 from sbo_sat.modular.exhaustive import Listed, SetSearch, listed
-from sbo_sat.modular.extending import extended, sliced, way_to
+from sbo_sat.modular.extending import extended, sliced
 from sbo_sat.modular.neighbourhood import Neighbourhood
 from sbo_sat.modular.plant import ModularPlant
 from sbo_sat.modular.sides import Follower, first_leak
@@ -261,17 +261,3 @@ class _Trial:
                 Space(plant.diagrams, system, self._guards), question, uncounted, self._avoid
             )
         return self._searches[system].leak()
-
-
-def is_secret_reachable(plant: ModularPlant) -> bool | None:
-    """None if that is not quick to tell."""
-    system = plant.system
-
-    def by_plan() -> bool:
-        return any(way_to(system, cube, plant.effort) is not None for cube in system.secret)
-
-    def by_sets() -> bool:
-        return plant.reachable.meets(plant.diagrams.in_cubes(system.secret))
-
-    answers = (plant.if_quick(way, tuning.FIRST_WORK) for way in (by_plan, by_sets))
-    return next((answer for answer in answers if answer is not None), None)

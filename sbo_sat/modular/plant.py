@@ -10,8 +10,9 @@ from sbo_sat.modular import tuning
 from sbo_sat.modular.compiling import Compiled
 from sbo_sat.modular.diagrams import Diagrams, States, within_memory
 from sbo_sat.modular.effort import Effort
+from sbo_sat.modular.extending import way_to
 from sbo_sat.modular.space import Reachable, Space
-from sbo_sat.modular.system import Moves, System
+from sbo_sat.modular.system import Cubes, Moves, System
 from sbo_sat.networks.network import Network
 from sbo_sat.results import Size
 from sbo_sat.support.budget import Budget
@@ -70,6 +71,14 @@ class ModularPlant:
             pass
         return None
 
+    def reaches(self, reachable: Reachable, cubes: Cubes) -> bool:
+        """Whether some run gets to one of the cubes. A plan often tells that long before the sets do."""
+        system = reachable.space.system
+        with self.effort.at_most(tuning.FIRST_WORK):
+            if not reachable.is_complete:
+                return any(way_to(system, cube, self.effort) is not None for cube in cubes)
+        return reachable.meets(self.diagrams.in_cubes(cubes))
+
     def has_at_most(self, states: float) -> bool | None:
         """Whether so many states are reachable, at most. None if that is hard to tell."""
 
@@ -94,5 +103,5 @@ class ModularPlant:
 
     def _rule_out_faults(self) -> None:
         for cubes, error in self.compiled.faults:
-            if self.reachable.meets(self.diagrams.in_cubes(cubes)):
+            if self.reaches(self.reachable, cubes):
                 raise error

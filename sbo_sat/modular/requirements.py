@@ -75,11 +75,10 @@ def is_met(plant: ModularPlant, changed: Reachable, requirement: Requirement) ->
         wanted = plant.reachable.space.among(SECRET)
     elif requirement.state is not None:
         names = NetworkNames(plant.network.events, plant.compiled.components)
-        wanted = plant.diagrams.in_cubes(
-            plant.compiled.cubes(names.states("state to keep", [requirement.state]))
-        )
+        cubes = plant.compiled.cubes(names.states("state to keep", [requirement.state]))
         if names.is_combination(requirement.state) or not names.is_whole(requirement.state):
-            return changed.meets(wanted)
+            return plant.reaches(changed, cubes)
+        wanted = plant.diagrams.in_cubes(cubes)
     else:
         return True
     # Of the secret states, and of those that a glob of whole names means, each must stay.

@@ -68,9 +68,12 @@ def reaches_secret(model: Automaton | Network, budget: Budget) -> bool | None:
         unfolding = unfold_histories(model, budget)
         plain = unfolding.model if unfolding else model
         return not plain.secret.isdisjoint(numbered(plain).reach(plain.initial))
-    from sbo_sat.modular.deciding import is_secret_reachable
+    from sbo_sat.modular import tuning
     from sbo_sat.modular.plant import ModularPlant
 
     with suppress(LimitError):
-        return is_secret_reachable(ModularPlant(model, budget))
+        plant = ModularPlant(model, budget)
+        return plant.if_quick(
+            lambda: plant.reaches(plant.reachable, plant.system.secret), 2 * tuning.FIRST_WORK
+        )
     return None

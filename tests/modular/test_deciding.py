@@ -17,6 +17,7 @@ from sbo_sat.modular.plant import ModularPlant
 from sbo_sat.notions import ask
 from sbo_sat.support.budget import Budget
 
+pytestmark = pytest.mark.filterwarnings("ignore::sbo_sat.ModelWarning")
 STANDARD = ("cso", "iso", "k-so", "inf-so")
 
 

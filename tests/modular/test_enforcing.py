@@ -12,6 +12,7 @@ from samples import SHARED, needs_shared, shared_json
 
 import sbo_sat
 
+pytestmark = pytest.mark.filterwarnings("ignore::sbo_sat.ModelWarning")
 MIXES = [["hiding"], ["events"], ["local"], ["hiding", "events"], ["local", "hiding"]]
 MOST_TRIED = 3_000  # sets of changes
 
