@@ -41,6 +41,7 @@ nav:
       - choosing.md
       - question.md
       - mechanisms.md
+      - networks.md
       - protocols.md
       - certificates.md
       - experiments.md
