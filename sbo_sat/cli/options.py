@@ -18,7 +18,7 @@ from sbo_sat.networks.loading import Loaded, read_network
 from sbo_sat.networks.network import Network
 from sbo_sat.networks.product import MAX_STATES
 from sbo_sat.questions.options import Options, plant_to_fix
-from sbo_sat.questions.routing import reaches_secret
+from sbo_sat.questions.routing import MODULAR, reaches_secret
 from sbo_sat.support.budget import MAX_NODES, MEMORY_LIMIT, Budget, Limits
 
 Answer = TypeVar("Answer")
@@ -109,6 +109,9 @@ class Source:
         return self._read().network.product()
 
     def load_with_secrets(self, terminal: Terminal, bounds: "Bounds") -> Automaton:
+        """For a command that needs the product."""
+        if (context := get_current_context()).params.get("search") == MODULAR:
+            raise InputError(f"{context.info_name} needs the product, so it takes no --search {MODULAR}")
         plant = self.load_plant(terminal, bounds, lambda network, _: network.product())
         assert isinstance(plant, Automaton)
         return plant

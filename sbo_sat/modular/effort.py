@@ -16,7 +16,7 @@ class Effort:
 
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
-        self.activity: str | None = None
+        self.activity = "following the network"
         self.work = 0.0
         self._ceiling = math.inf
 

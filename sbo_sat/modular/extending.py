@@ -37,7 +37,7 @@ def extended(system: System, parts: frozenset[int], run: Run, effort: Effort, *,
     if (found := _search(rest, rest.layout.states_in(rest.initial), stages, effort)) is None:
         return None
     start, ways = found
-    inside, outside, marker = run.start, start, run.marker
+    inside, outside = run.start, start
     steps: list[Step] = []
     coming = dict(zip(border, ways, strict=True))
     for place, step in enumerate(run.steps):
@@ -45,8 +45,7 @@ def extended(system: System, parts: frozenset[int], run: Run, effort: Effort, *,
         steps += [Step(action, inside | target) for action, target in preparing]
         inside, outside = step.target, last.target
         steps.append(Step(step.action, inside | outside))
-        marker = len(steps) if place + 1 == run.marker else marker
-    return sliced(system, Run(run.start | start, tuple(steps), marker), parts)
+    return sliced(system, Run(run.start | start, tuple(steps)), parts)
 
 
 def way_to(system: System, cube: Cube, effort: Effort, start: State | None = None) -> list[Step] | None:
@@ -71,7 +70,7 @@ def sliced(system: System, run: Run, parts: Collection[int]) -> Run:
     for place in reversed(kept):
         state ^= states[place] ^ states[place + 1]
         steps.append(Step(run.steps[place].action, state))
-    return Run(run.start, tuple(steps), run.marker and sum(place < run.marker for place in kept))
+    return Run(run.start, tuple(steps))
 
 
 def _search(

@@ -179,3 +179,10 @@ def test_the_answer_does_not_depend_on_the_hash_seed(tmp_path):
         process("enforce", *question, "--by", "hiding,local", PYTHONHASHSEED=seed).stdout for seed in "12"
     }
     assert len(answers) == 1 and json.loads(answers.pop())["status"] == "optimal"
+
+
+def test_a_command_that_needs_the_product_refuses_modular(tmp_path):
+    result = sbo(
+        "minimal-sets", *line(tmp_path, 2), "-n", "cso", "--secret", "m1:busy", "--search", "modular"
+    )
+    assert result.exit_code == 2 and "takes no --search modular" in result.stderr
