@@ -3,6 +3,8 @@
 import os
 import warnings
 
+import oracle
+
 import sbo_sat
 
 SEEDS = int(os.environ.get("NETWORK_SEEDS", "0"))  # more, for a long run outside CI
@@ -18,3 +20,11 @@ def loaded(net, folder, max_states):
         return sbo_sat.load_network(
             net.write(folder), secret_language=language, max_states=max_states, **net.options()
         )
+
+
+def is_small(model, states):
+    """Small enough for the oracle's observer, also with its histories unfolded."""
+    return (
+        len(model["states"]) <= states
+        and len({t[0] for t in oracle.with_histories(model)["transitions"]}) <= states
+    )

@@ -6,7 +6,7 @@ import math
 
 import oracle
 import pytest
-from nets import loaded, seeds
+from nets import is_small, loaded, seeds
 from oracle_networks import Net
 from samples import SHARED, needs_shared, shared_json
 
@@ -22,10 +22,9 @@ STANDARD = ("cso", "iso", "k-so", "inf-so")
 
 
 def case(notion, seed):
-    """Small enough for the oracle's observer."""
     for attempt in itertools.count((seed * 10 + oracle.NOTIONS.index(notion)) * 100):
         net = Net(attempt, variables=seed % 4 == 1, standard=notion in STANDARD)
-        if len((model := net.product())["states"]) <= 24:
+        if is_small(model := net.product(), 24):
             break
     return net, model, seed % 3 if notion in oracle.K_NOTIONS else None
 
@@ -67,8 +66,8 @@ def test_each_search_agrees_with_brute_force(notion, tmp_path):
                 outcomes.add(
                     (search, opaque, decision.parts is not None and decision.parts < plant.system.parts)
                 )
-    assert {("by_neighbourhoods", True, True), ("by_neighbourhoods", False, True)} <= outcomes
-    assert any(search == "_by_chance" for search, _, _ in outcomes)
+    assert ("by_neighbourhoods", True, True) in outcomes
+    assert {"by_neighbourhoods", "_by_chance"} <= {search for search, opaque, _ in outcomes if not opaque}
 
 
 @pytest.mark.parametrize("seed", seeds(8))

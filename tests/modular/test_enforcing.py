@@ -6,7 +6,7 @@ import random
 import oracle
 import oracle_changes
 import pytest
-from nets import loaded, seeds
+from nets import is_small, loaded, seeds
 from oracle_networks import Net, spelt
 from samples import SHARED, needs_shared, shared_json
 
@@ -17,12 +17,13 @@ MIXES = [["hiding"], ["events"], ["local"], ["hiding", "events"], ["local", "hid
 MOST_TRIED = 3_000  # sets of changes
 
 
-def case(notion, seed, **kinds):
+def case(notion, seed, *, local=False, **kinds):
     """A network that leaks, with some requirements."""
     for attempt in itertools.count():
         net = Net((seed * 10 + oracle.NOTIONS.index(notion)) * 1000 + attempt, parts=3, **kinds)
         model, k = net.product(), seed % 3 if notion in oracle.K_NOTIONS else None
-        if len(model["states"]) <= 30 and not oracle.opaque(model, notion, k):
+        is_local = len(net.components) > 2 and len({name for cube in net.secret for name in cube}) == 1
+        if is_small(model, 24) and (is_local or not local) and not oracle.opaque(model, notion, k):
             break
     rng, cube = random.Random(seed), net.cube()
     asked = {key: True for key in ("keep_secrets", "no_deadlock", "nonblocking") if rng.random() < 0.25}
@@ -103,7 +104,7 @@ def test_the_fix_of_a_neighbourhood_is_valid_for_the_whole(notion, tmp_path, mon
     local = 0
     for seed in seeds(8):
         way = WAYS[seed % len(WAYS)]
-        net, model, k, asked, _ = case(notion, seed, variables=seed % 5 == 1)
+        net, model, k, asked, _ = case(notion, seed, local=True, variables=seed % 5 == 1)
         asked = {"no_deadlock": True} if "no_deadlock" in asked and "method" not in way else {}
         net.labels = model["labels"] = {} if way.get("objective") == "permissive" else net.labels
         network = loaded(net, tmp_path, 1000)
