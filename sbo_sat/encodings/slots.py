@@ -54,9 +54,9 @@ class Stretches:
                 found[state] = side.closure([layer * side.states + state])
             elif ends := side.step(self.from_layer(layer, word[:-1])[state], word[-1]):
                 found[state] = ends
-            self._members += len(found.get(state, ()))
             self._budget.check()
-            self._budget.check_memory(self._members * _LITERAL_BYTES)
+        self._members += len(word) + sum(map(len, found.values()))
+        self._budget.check_memory(self._members * _LITERAL_BYTES)
         return found
 
 
@@ -97,6 +97,8 @@ class Slots:
     def _covered(self, word: Word) -> int:
         """A variable that is true only if a cover with an added transition accepts the word."""
         ways = []
+        for read, end in product(range(1, len(word)), self._ends):  # in order, or a long word recurses deeply
+            self._near(end, word[:read])
         for (slot, layer), read in product(self._ends, range(1, len(word) + 1)):
             rest = self._covers.from_layer(layer, word[read:])
             finishing = frozenset(x for x, ends in rest.items() if not self._side.accepting.isdisjoint(ends))
