@@ -164,13 +164,9 @@ class ExactLoop(Loop):
         if not self._large or done():
             return True
         # A solver soon sees that requirements clash; dives would take long to tire.
-        may_clash = bool(self.problem.task.requirements)
-        if may_clash and not self._round(assisted=False):
+        if self.problem.task.requirements and not self._round(assisted=False):
             return False
-        self._heuristics.first_set(tuning.FIRST_SET_WORK)
-        for _ in range(tuning.CLASH_ROUNDS * may_clash):
-            if not self.incumbent.best and not self._round(assisted=False):
-                return False
+        self._heuristics.first_set()
         if self.problem.only_hides:  # its formula is small, and the solver is the quickest way to a bound
             return True
         if not done() and self.refiner.least_patience < tuning.PATIENCE:

@@ -7,13 +7,12 @@ Time is planned as *work*, which `Meter` counts in the search's elementary steps
 from sbo_sat.search.tuning import WORK_A_SECOND
 
 # Sizes of plants, in reachable transitions.
-TINY_PLANT = 40  # up to here composition clauses are the quicker kind
+TINY_PLANT = 40  # up to here a conflict is explained from the explicit composition
 EXACT_TIES = 80  # up to here the best of the least-cost sets is proven best, whatever that takes
 LARGE_PLANT = 250  # from here on the heuristics start at once, and `auto` means cpsat
 
 # The schedule of the loop.
 PLAIN_ROUNDS = 30  # that a small plant gets before any heuristic starts
-CLASH_ROUNDS = 2  # more, without them, where requirements have left the first dives with no set
 FIRST_EFFORT = 0.2  # of the first call of a solver
 PROBE_SHARE = 0.2  # of the gap: how far above the bound a stalled solver is asked for any set at all
 EFFORT_GROWTH = 3  # after a call that did not finish
@@ -49,14 +48,11 @@ WORK_A_FLIP = 50  # of the local search
 # Dives.
 FIRST_SET_WORK_A_TRANSITION = 200  # on top of FIRST_SET_WORK
 DIVE_STRETCH = 4  # a whole dive may take this many times the work allowed for one of its searches
-RETRY_GROWTH = 2  # with no valid set, dive again once the work done has grown by this factor
-RETRY_SHARE = 1 / 16  # and give that dive this share of the work done
 
 # Local search.
 WALK_SHARE = 0.75  # of the work for better sets; dives get the rest
 WALK_FLIPS = 3_000  # in one walk, at most
 WALK_FLIPS_A_CLAUSE = 20  # fewer for a small formula
-WALK_STRETCHES = (1, 4, 16, 64)  # a walk that finds nothing is tried this many times as long
 
 # The backbone heuristic, for `kept`.
 BACKBONE_REACHES = (None, 1)  # steps before a leak's last secret at which it may be cut, in turn; None is any

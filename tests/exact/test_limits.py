@@ -125,9 +125,3 @@ def test_progress_shows_the_bounds_closing(monkeypatch):
     gaps = [step.cost - step.lower_bound for step in seen if step.cost is not None]
     assert gaps == sorted(gaps, reverse=True)
     assert gaps[0] > 0 == result.cost - result.lower_bound
-
-
-def test_a_clash_of_requirements_is_proven_before_the_long_heuristics_start(monkeypatch):
-    monkeypatch.setattr("sbo_sat.exact.loop.ExactLoop._assist", lambda *_: pytest.fail("they started"))
-    model = sbo_sat.generate("decoy", 1, states=300, controllable=0.85)
-    assert sbo_sat.enforce(model, "k-sso", 2, no_deadlock=True, keep_secrets=True).status == "infeasible"

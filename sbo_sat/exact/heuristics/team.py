@@ -28,7 +28,7 @@ class Heuristics:
         self._backbone = Backbone(refiner, incumbent, budget)
         self._showing = Showing(refiner, incumbent)
         self._dived_from: set[frozenset[int]] = set()
-        self._retry_at = 0.0
+        self._has_started = False
         self.guess: frozenset[int] = frozenset()  # the latest cheap set, valid or not
 
     def tighten(self, work: float) -> None:
@@ -38,23 +38,23 @@ class Heuristics:
         elif self._floats_suffice and (rounded := self._planes.tighten(work)) is not None:
             self.guess = rounded
 
-    def first_set(self, work: float) -> None:
+    def first_set(self) -> None:
         """Dive from the guess, or failing that from the most drastic changes.
 
         The set is not thinned: on most plants the loop finds a better one sooner.
         """
-        work += tuning.FIRST_SET_WORK_A_TRANSITION * len(self._problem.transitions)
+        self._has_started = True
+        work = tuning.FIRST_SET_WORK + tuning.FIRST_SET_WORK_A_TRANSITION * len(self._problem.transitions)
         self._showing.hide_everything()
         for drastic in (False, True):
             if not self._incumbent.best and () not in self._refiner.formula:
                 self._dive(utmost(self._refiner) if drastic else self.guess, work, thinning=False)
         self._showing.make_minimal()
-        self._retry_at = tuning.RETRY_GROWTH * self._meter.work
 
     def improve(self, work: float) -> None:
         """Look for a cheaper valid set."""
-        if not self._incumbent.best and self._meter.work > self._retry_at:
-            self.first_set(self._meter.work * tuning.RETRY_SHARE)
+        if not self._incumbent.best and not self._has_started:
+            self.first_set()
         self._showing.make_minimal()
         ceiling, rest = self._meter.work + work, work
         if not self._refiner.grows_leaks:

@@ -28,8 +28,8 @@ class Walks:
         """Walk from a guess, and return the last proposal."""
         refiner, incumbent, formula = self._refiner, self._incumbent, self._refiner.formula
         ceiling = refiner.meter.work + work
-        while not incumbent.proven and () not in formula:
-            if (proposal := self._propose(guess, ceiling)) is None:
+        while refiner.meter.work < ceiling and not incumbent.proven and () not in formula:
+            if (proposal := self._propose(guess)) is None:
                 break
             incumbent.rounds += 1
             guess, known = proposal, len(formula.clauses)
@@ -39,19 +39,14 @@ class Walks:
                 break
         return guess
 
-    def _propose(self, guess: frozenset[int], ceiling: float) -> frozenset[int] | None:
+    def _propose(self, guess: frozenset[int]) -> frozenset[int] | None:
         meter, incumbent, formula = self._refiner.meter, self._incumbent, self._refiner.formula
         below = int(min(incumbent.cost, sum(formula.weights.values()) + 1))
-        for stretch in tuning.WALK_STRETCHES:
-            if meter.work >= ceiling:
-                break
-            flips = stretch * min(tuning.WALK_FLIPS, tuning.WALK_FLIPS_A_CLAUSE * len(formula.clauses))
-            start = list(map(skip, guess))
-            false = self._walker.propose(formula.clauses, start, below, incumbent.bound, flips, self._budget)
-            meter.work += flips * tuning.WORK_A_FLIP + len(formula.clauses) * tuning.WORK_A_CLAUSE
-            if false is not None:
-                return frozenset(map(change_of, false))
-        return None
+        flips = min(tuning.WALK_FLIPS, tuning.WALK_FLIPS_A_CLAUSE * len(formula.clauses))
+        start = list(map(skip, guess))
+        false = self._walker.propose(formula.clauses, start, below, incumbent.bound, flips, self._budget)
+        meter.work += flips * tuning.WORK_A_FLIP + len(formula.clauses) * tuning.WORK_A_CLAUSE
+        return None if false is None else frozenset(map(change_of, false))
 
     @cached_property
     def _walker(self) -> Walker:
