@@ -151,7 +151,7 @@ def _head(result: Verdict | Enforcement) -> Certificate:
 
 def _with_witnesses(task: Task, loop: ExactLoop | None, budget: Budget) -> ExactLoop:
     """Greedy and composition clauses leave no runs behind, so then the loop runs again with run clauses."""
-    if loop and not loop.refiner.has_composed:
+    if loop and not loop.refiner.composes:
         return loop
     task = replace(task, method="auto" if task.method == "greedy" else task.method, clauses="run")
     again = ExactLoop(Problem(task, budget), task.method, budget.silenced())

@@ -13,7 +13,6 @@ from sbo_sat.encodings.composition import CompositionEncoder
 from sbo_sat.encodings.formula import Clause, Formula, normal
 from sbo_sat.encodings.runs import RunClause
 from sbo_sat.encodings.switches import Variant, skip
-from sbo_sat.errors import LimitError
 from sbo_sat.exact import tuning
 from sbo_sat.exact.glances import Glances
 from sbo_sat.exact.leaks import LeakFinder, Meter
@@ -21,7 +20,6 @@ from sbo_sat.exact.problem import Problem
 from sbo_sat.notions import ALL
 from sbo_sat.search.plant import Run
 from sbo_sat.search.pruned import Lengths
-from sbo_sat.search.tuning import SMALL_COMPOSITION
 from sbo_sat.support.budget import Budget
 
 
@@ -46,19 +44,13 @@ class Refiner:
         self._budget, self._explicit = budget, search == "explicit"
         # Where K is bounded, hiding more also makes new leaks, and their clauses say little.
         self.grows_leaks = problem.only_hides and problem.task.question.k is None and not self._explicit
-        self._must_compose = clauses == "composition" or (clauses == "auto" and self._explicit)
-        tiny = len(problem.transitions) <= tuning.TINY_PLANT and not problem.switches.hiders
-        composing = self._must_compose or (tiny and clauses == search == "auto")
-        self.has_composed = composing  # so that some of its clauses have no lesson behind them
-        self._encoder = CompositionEncoder(formula, problem.task.question) if composing else None
+        # Composition clauses have no lesson behind them.
+        self.composes = clauses == "composition" or (clauses == "auto" and self._explicit)
+        self._encoder = CompositionEncoder(formula, problem.task.question) if self.composes else None
 
         budget.check("encoding")
         formula.weights = {skip(change): price for change, price in enumerate(problem.prices) if price}
         self.behaviour = self._encode_reachability() if problem.needs_reachability else None
-
-    @property
-    def composes(self) -> bool:
-        return self._encoder is not None
 
     @cached_property
     def finders(self) -> list[LeakFinder]:
@@ -176,18 +168,9 @@ class Refiner:
     def _is_met(self, obligation: int, chosen: frozenset[int], effort: float, patience: float) -> bool:
         variant = self.problem.obligations[obligation].switches.variant(chosen)
         if self._encoder and not obligation:
-            budget = (
-                self._budget if self._must_compose else self._budget.narrowed(max_nodes=SMALL_COMPOSITION)
-            )
-            try:
-                clauses = self._encoder.refute(variant, budget)
-            except LimitError:
-                if self._must_compose:
-                    raise
-                self._encoder = None
-            else:
-                self.formula.add(clauses, self._budget)
-                return not clauses
+            clauses = self._encoder.refute(variant, self._budget)
+            self.formula.add(clauses, self._budget)
+            return not clauses
         finder = self.finders[obligation]
         first = finder.any_leaks(variant, 0, effort)
         if first and self.grows_leaks:

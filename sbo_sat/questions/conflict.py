@@ -79,7 +79,8 @@ class _Explainer:
         self.core: list[Demand] = []
         self._problem, self._endings, self._irreducible = problem, endings, False
         self._most_leaks, self._calls = most_leaks, tuning.MOST_CONFLICT_CALLS
-        explicit = len(problem.transitions) <= tuning.TINY_PLANT
+        # The explicit composition gives the shortest leaks, which are the easiest to read.
+        self._explicit = explicit = len(problem.transitions) <= tuning.TINY_PLANT
         self._finders = [LeakFinder(one, budget, Meter(), explicit=explicit) for one in problem.obligations]
         self._formula = Formula(len(problem.changes))
         self._sat = CoreFinder(map(skip, range(len(problem.changes))), budget)
@@ -101,7 +102,7 @@ class _Explainer:
         for lesson in lessons:
             if requirement := self._problem.obligations[lesson.obligation].requirement:
                 self._add(requirement, [lesson.clause.literals])
-            elif not self._endings and not lesson.is_ending:
+            elif not self._explicit and not self._endings and not lesson.is_ending:
                 self._add_leak(_Leak(lesson.run, False), lesson.clause)
         try:
             while isinstance(answer := self._solve(list(self._selectors)), frozenset):

@@ -7,7 +7,6 @@ WORK_A_SECOND = 50_000_000  # roughly, when compiled
 
 # Up to these sizes the explicit composition is done before NumPy could be imported.
 SMALL_PLANT = 120  # transitions
-SMALL_COMPOSITION = 1_000  # nodes, where clauses are made from it
 QUICK_COMPOSITION = 120  # nodes, where it only gives a verdict
 
 # The work between two looks at the clock: some tens of milliseconds either way.

@@ -4,7 +4,7 @@ import oracle
 import pytest
 from pysat.examples.fm import FM
 from pysat.formula import WCNF
-from samples import ROOT, needs_shared, padded, shared_json, small_model, some_k, some_requirements
+from samples import needs_shared, padded, shared_json, small_model, some_k, some_requirements
 
 import sbo_sat
 from sbo_sat import Automaton
@@ -193,12 +193,6 @@ def test_a_set_that_fails_its_second_verification_is_never_returned(monkeypatch)
         sbo_sat.enforce(
             Automaton.from_dict({"initial": [0], "secret": [1], "transitions": [[0, "a", 1]]}), "cso"
         )
-
-
-def test_changing_from_composition_to_run_clauses_midway():
-    model = sbo_sat.load(ROOT / "tests/models/outgrows-composition.json")
-    results = [sbo_sat.enforce(model, "inf-so", clauses=clauses) for clauses in ("auto", "run")]
-    assert [(result.status, result.cost) for result in results] == [("optimal", 26)] * 2
 
 
 def test_blockers_too_dear_to_find_still_give_the_optimum(monkeypatch):
