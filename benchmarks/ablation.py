@@ -1,7 +1,7 @@
 """Switches each heuristic of the exact loop off in turn, and prints the figures that change.
 
-    python benchmarks/ablation.py                  all of them, in about 15 CPU minutes
-    python benchmarks/ablation.py walks probing    only these
+    python benchmarks/ablation.py                  all of them, in about 10 CPU minutes
+    python benchmarks/ablation.py endings probing  only these
 
 Limits and times count CPU seconds here, so a busy machine gives nearly the same table.
 """
@@ -9,7 +9,7 @@ Limits and times count CPU seconds here, so a busy machine gives nearly the same
 import argparse
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 from unittest.mock import patch
@@ -21,7 +21,8 @@ from sbo_sat.questions.enforce import wait_for_compilers
 from sbo_sat.support.budget import Budget
 
 SPARSE = {"events": 8, "density": 3, "secret": 0.05, "controllable": 0.9}
-NOTICEABLE_RATIO, NOTICEABLE_SECONDS = 1.5, 0.2
+# Smaller differences are noise.
+TIME_RATIO, LEAST_SECONDS, GAP_RATIO = 1.5, 0.2, 1.1
 
 
 class Job(NamedTuple):
@@ -29,7 +30,7 @@ class Job(NamedTuple):
     knobs: dict[str, float]
     options: dict[str, Any]
     notion: str = "inf-sso"
-    seeds: int = 1  # the figures of several plants are added up
+    seeds: Iterable[int] = (1,)  # the figures of several plants are added up
 
 
 class Figures(NamedTuple):
@@ -49,87 +50,78 @@ def named(model: str, notion: str = "inf-sso", **options: Any) -> Job:
     return Job(*plants.FAMILIES[model], options, notion)
 
 
-JOBS = {
-    "100 tiny plants": Job("random", {"states": 12}, {}, "scso", seeds=100),
-    "20 small plants": Job("random", SPARSE | {"states": 60}, {}, seeds=20),
+COST = {
     "random-300": named("random-300"),
+    "random-500": Job("random", SPARSE | {"states": 500}, {}),
     "random-1000": Job("random", SPARSE | {"states": 1000}, {}),
     "building-18": Job("building", {"side": 18}, {}, "k-sso"),
     "decoy-2000": named("decoy-2000"),
-    "line-5": named("line-5", "cso"),
-    "random-300 by choices": named("random-300", by="choices"),
+}
+SMALL = {
+    "100 tiny plants": Job("random", {"states": 12}, {}, "scso", seeds=range(1, 101)),
+    "20 small plants": Job("random", SPARSE | {"states": 60}, {}, seeds=range(1, 21)),
+}
+REQUIRING = {
     "random-300, no deadlock": named("random-300", no_deadlock=True),
-    "building-12, nonblocking": named("building-12", nonblocking=True),
-    "dining-5, nonblocking": named("dining-5", nonblocking=True),
-    "building-12, keep secrets": named("building-12", "cso", keep_secrets=True),
+    "building-12, nonblocking": named("building-12", nonblocking=True)._replace(seeds=[2]),
+}
+KEPT = {
     "building-12, kept": named("building-12", objective="kept"),
     "random-300, kept": named("random-300", objective="kept"),
     "line-5, kept": named("line-5", objective="kept"),
-    "hiding": Job("random", {"states": 300, "events": 40}, {"by": "hiding"}),
-    "hiding and cutting": Job("random", {"states": 200, "events": 20}, {"by": "hiding,transitions"}),
 }
+HIDING = {
+    "hiding, 1000 states": Job("random", {"states": 1000, "events": 80}, {"by": "hiding"}),
+    "hiding with K, 200 states": Job("random", {"states": 200, "events": 20}, {"by": "hiding"}, "k-sso"),
+}
+ADDING = {
+    "adding, 40 states": Job("random", {"states": 40}, {"by": "adding"}),
+    "adding, 300 states": Job("random", {"states": 300}, {"by": "adding"}),
+}
+
+
+class Switch(NamedTuple):
+    target: str  # within sbo_sat.exact
+    stand_in: object
+    jobs: dict[str, Job]  # those that can notice
 
 
 def nothing(*_: object, **__: object) -> None:
     pass
 
 
-TEAM, TUNING = "exact.heuristics.team", "exact.tuning"
-# What to put in the place of what, and the jobs that can notice.
-SWITCHES: dict[str, tuple[str, object, Callable[[Job], bool]]] = {}
+def last_option(*arguments: Any) -> int:
+    return int(arguments[-1][-1])
 
 
-def switch(
-    name: str, target: str, stand_in: object, bears_on: Callable[[Job], bool] = lambda _: True
-) -> None:
-    SWITCHES[name] = f"sbo_sat.{target}", stand_in, bears_on
-
-
-def is_plain(job: Job) -> bool:
-    return set(job.options) <= {"by"}
-
-
-def is_kept(job: Job) -> bool:
-    return "objective" in job.options
-
-
-def has_requirement(job: Job) -> bool:
-    return not is_plain(job) and not is_kept(job)
-
-
-def is_cost(job: Job) -> bool:
-    return not is_kept(job)
-
-
-switch("dives", f"{TEAM}.Heuristics._dive", nothing)
-switch("drastic", f"{TEAM}.utmost", lambda _: frozenset())
-switch("thinning", f"{TEAM}.thinned", lambda _, chosen, *__: chosen)
-switch("busiest", f"{TEAM}.Heuristics._busiest", lambda _: lambda _, options: options[-1], is_cost)
-switch(
-    "before-secret",
-    f"{TEAM}.Heuristics._before_secret",
-    lambda _, __, options: options[-1],
-    lambda j: not is_plain(j),
-)
-switch("retry", f"{TUNING}.RETRY_GROWTH", math.inf, lambda j: not is_plain(j))
-switch("walks", "exact.heuristics.walks.Walks.apply", False, is_plain)
-switch("longer-walks", f"{TUNING}.WALK_STRETCHES", (1,), is_plain)
-switch("backbone", "exact.heuristics.backbone.Backbone.improve", nothing, is_kept)
-switch("planes", f"{TEAM}.Heuristics.tighten", nothing)
-switch("probing", f"{TUNING}.PROBE_SHARE", 1, is_cost)
-switch("clash-rounds", f"{TUNING}.CLASH_ROUNDS", 0, has_requirement)
-switch("plain-rounds", f"{TUNING}.PLAIN_ROUNDS", 0, lambda job: job.seeds > 1)
-switch("opening", f"{TUNING}.OPENING_SECONDS", 0, is_cost)
-switch("patience", f"{TUNING}.PATIENCE_SHARE", 0, is_cost)
-switch("second-weight", f"{TUNING}.LENGTH_WEIGHTS", (1000,), is_cost)
-switch("unstoppable", f"{TUNING}.MOST_UNSTOPPABLE", 0, lambda job: "hiding" in job.options.get("by", ""))
-switch("endings", "exact.refiner.ending_finder", nothing, lambda job: not is_plain(job))
-switch("composition", f"{TUNING}.TINY_PLANT", 0, lambda job: job.seeds > 1)
-switch("exchanges", "exact.ties._Exchanges.run", nothing, is_plain)
+TEAM = "heuristics.team.Heuristics"
+SWITCHES = {
+    "dives": Switch(f"{TEAM}._dive", nothing, COST | REQUIRING | KEPT),
+    "drastic-start": Switch("heuristics.team.utmost", lambda _: frozenset(), REQUIRING),
+    "busiest-cut": Switch(f"{TEAM}._busiest", lambda _: last_option, COST),
+    "cut-before-secret": Switch(f"{TEAM}._before_secret", last_option, REQUIRING | KEPT),
+    "thinning": Switch("heuristics.team.thinned", lambda _, chosen, *__: chosen, COST | REQUIRING),
+    "local-search": Switch("heuristics.walks.Walks.apply", False, COST | HIDING),
+    "backbone": Switch("heuristics.backbone.Backbone.improve", nothing, KEPT),
+    "cutting-planes": Switch("heuristics.planes.CuttingPlanes.tighten", nothing, COST | KEPT),
+    "endings": Switch("refiner.ending_finder", nothing, KEPT),
+    "probing": Switch("loop.Loop._probe", nothing, COST | HIDING),
+    "plain-rounds": Switch("tuning.PLAIN_ROUNDS", 0, SMALL),
+    "opening": Switch("tuning.OPENING_SECONDS", 0, COST),
+    "growing-patience": Switch("tuning.PATIENCE_SHARE", 0, COST),
+    "second-weight": Switch("tuning.LENGTH_WEIGHTS", (1000,), COST),
+    "unstoppable-leaks": Switch("tuning.MOST_UNSTOPPABLE", 0, HIDING),
+    "exchanges": Switch("ties._Exchanges.run", nothing, COST),
+    "grown-leaks": Switch("glances.Glances.grown", lambda _, chosen, leak: (chosen, leak), HIDING),
+    "hiding-others": Switch("heuristics.showing.Showing.improve", nothing, HIDING),
+    "mending": Switch("adding.mending.Mender.mend", lambda *_: False, ADDING),
+    "annealing": Switch("adding.annealing.Annealer.propose", nothing, ADDING),
+    "dominance": Switch("adding.loop.AddingLoop._can_hurt", True, ADDING),
+}
 
 
 def measure(job: Job, limit: float) -> Figures:
-    each = [measure_one(job, seed, limit) for seed in range(1, job.seeds + 1)]
+    each = [measure_one(job, seed, limit) for seed in job.seeds]
     return Figures(*map(sum, zip(*each, strict=True)))
 
 
@@ -153,9 +145,10 @@ def measure_one(job: Job, seed: int, limit: float) -> Figures:
 
 def differences(on: Figures, off: Figures) -> Iterator[str]:
     def differ(one: float, other: float) -> bool:
-        return max(one, other) > NOTICEABLE_RATIO * min(one, other) and abs(one - other) > NOTICEABLE_SECONDS
+        return max(one, other) > TIME_RATIO * min(one, other) and abs(one - other) > LEAST_SECONDS
 
-    if on[:2] != off[:2] or differ(on.seconds, off.seconds):
+    small, large = sorted(figures.cost - figures.bound for figures in (on, off))
+    if large > GAP_RATIO * small or differ(on.seconds, off.seconds):
         yield f"{on} → {off}"
     elif on.cost == on.bound and on.kept != off.kept:
         yield f"keeps {on.kept:,} → {off.kept:,}"
@@ -171,22 +164,22 @@ def main() -> None:
     if unknown := set(asked.heuristics) - set(SWITCHES):
         parser.error(f"there is no heuristic called {min(unknown)}")
     wait_for_compilers(Budget())
-    measure(JOBS["random-300"], asked.time_limit)  # imports come before the clock starts
+    measure(COST["random-300"], asked.time_limit)  # imports come before the clock starts
     with patch("sbo_sat.support.budget.time", SimpleNamespace(monotonic=time.process_time)):
         print("| job | with every heuristic |\n|---|---|")
         base = {}
-        for title, job in JOBS.items():
-            if any(SWITCHES[name][2](job) for name in asked.heuristics):
-                base[title] = measure(job, asked.time_limit)
-                print(f"| {title} | {base[title]} |", flush=True)
+        for title, job in {
+            k: job for name in asked.heuristics for k, job in SWITCHES[name].jobs.items()
+        }.items():
+            base[title] = measure(job, asked.time_limit)
+            print(f"| {title} | {base[title]} |", flush=True)
         print("\n| switched off | what changes |\n|---|---|")
         for name in asked.heuristics:
-            target, stand_in, bears_on = SWITCHES[name]
-            with patch(target, stand_in):
+            target, stand_in, jobs = SWITCHES[name]
+            with patch(f"sbo_sat.exact.{target}", stand_in):
                 changes = [
                     f"{title}: {difference}"
-                    for title, job in JOBS.items()
-                    if bears_on(job)
+                    for title, job in jobs.items()
                     for difference in differences(base[title], measure(job, asked.time_limit))
                 ]
             print(f"| {name} | {'; '.join(changes) or 'nothing'} |", flush=True)

@@ -113,11 +113,7 @@ class Loop(ABC):
         solver = self._solver = self._solver or open_solver(self.method, self.formula.weights)
         clauses, best = list(self.formula.clauses), self.incumbent.best
         hint = best and self._assignment(best.chosen)
-        # Where minimising stalls, "is there any set up to this cost?" still lifts the bound.
-        most, has_stalled = None, self._effort > tuning.FIRST_EFFORT
-        if best and has_stalled and self._probes:
-            most = self.incumbent.bound + int((best.cost - 1 - self.incumbent.bound) * tuning.PROBE_SHARE)
-        outcomes = [Outcome("unfinished")]
+        most, outcomes = self._probe(), [Outcome("unfinished")]
         try:
             supervised(
                 lambda: outcomes.append(solver.minimize(clauses, self._effort, hint, most)),
@@ -128,6 +124,17 @@ class Loop(ABC):
         finally:  # a stopped solver may still have raised the bound
             self.incumbent.raise_bound(outcomes[-1].bound)
         return outcomes[-1]
+
+    def _probe(self) -> int | None:
+        """Where minimising stalls, "is there any set up to this cost?" still lifts the bound."""
+        best, bound, has_stalled = (
+            self.incumbent.best,
+            self.incumbent.bound,
+            self._effort > tuning.FIRST_EFFORT,
+        )
+        if best and has_stalled and self._probes:
+            return bound + int((best.cost - 1 - bound) * tuning.PROBE_SHARE)
+        return None
 
     def _refine(self, outcome: Outcome, known: int) -> None:
         """Steps 2 and 3, for an answer to the first `known` clauses."""
