@@ -35,11 +35,20 @@ def verify(path: str, notion: str, k: int | None, options: dict[str, Any]) -> Fi
 def enforce(path: str, notion: str, k: int | None, options: dict[str, Any]) -> Figures:
     model = sbo_sat.load(path)
     _warm_up()
-    seconds, result = _timed(sbo_sat.enforce, model, notion, k, **options)
+    began, found_after = time.perf_counter(), []
+
+    def note(progress: sbo_sat.Progress) -> None:
+        if progress.cost is not None:
+            found_after.append(time.perf_counter() - began)
+
+    try:
+        seconds, result = _timed(sbo_sat.enforce, model, notion, k, **options, progress=note)
+    except sbo_sat.InputError:
+        return {"answer": "refused", "finished": False}
     answer = result.status if result.cost is None else str(result.cost)
     if result.stopped and result.method != "greedy":
         answer += f" (bound {result.lower_bound})"
-    return {"answer": answer, "finished": not result.stopped, "seconds": seconds}
+    return {"answer": answer, "finished": not result.stopped, "seconds": seconds, "first": found_after[:1]}
 
 
 def certify(path: str, notion: str, k: int | None, options: dict[str, Any]) -> Figures:

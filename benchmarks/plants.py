@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 
 import sbo_sat
@@ -35,6 +36,24 @@ def write_families(folder: Path) -> None:
         data = sbo_sat.generate(family, 1, **knobs).to_dict()
         data.pop("components", None)  # the first release does not read this key
         (folder / f"{name}.json").write_text(json.dumps(data), encoding="utf-8")
+
+
+MECHANISMS: list[tuple[str, str, dict[str, float]]] = [
+    ("adding", "random", {"states": 20}),
+    ("adding", "random", {"states": 40}),
+    ("adding", "random", {"states": 90}),
+    ("adding", "random", {"states": 300}),
+    ("adding", "building", {"side": 9}),
+    ("hiding", "random", {"states": 1000, "events": 80}),
+    ("hiding", "random", {"states": 10_000, "events": 20}),
+]
+
+
+def write_mechanisms(folder: Path) -> Iterator[tuple[str, str, Path]]:
+    """The kind of change, the recipe and the file of each."""
+    for number, (by, family, knobs) in enumerate(MECHANISMS):
+        sbo_sat.save(sbo_sat.generate(family, 1, **knobs), path := folder / f"mechanism{number}.json")
+        yield by, " ".join([family, *(f"{knob}={value}" for knob, value in knobs.items())]), path
 
 
 def write_large(states: int, form: str, folder: Path) -> Path:

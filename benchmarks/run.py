@@ -20,6 +20,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +34,7 @@ TABLES = (
     "verify",
     "cost",
     "kept",
+    "mechanisms",
     "certificates",
     "proofs",
     "baselines",
@@ -90,6 +92,14 @@ class Bench:
 
     def kept(self) -> Table:
         return self._enforce("kept")
+
+    def mechanisms(self) -> Table:
+        """Adding and hiding, on plants of their own."""
+        yield ["by", "model", "notion", "first set, s", *self._titles("cost")]
+        for (by, name, path), (notion, k) in product(plants.write_mechanisms(self.scratch), self.questions):
+            cells = self._in_each("enforce", str(path), notion, k, self.options | {"by": by})
+            first = "".join(f"{seconds:.2f}" for seconds in cells[0].get("first", ()))
+            yield [by, name, notion, first, *map(_answer, cells)]
 
     def certificates(self) -> Table:
         yield ["model", "notion", "claim", "solve, s", "prove, s", "check, s", "kB"]
