@@ -241,7 +241,7 @@ def test_a_mistake_in_a_study_is_named_before_any_run(study, tmp_path, old, new,
     assert not (tmp_path / "out").exists()
 
 
-@pytest.mark.parametrize("name", ["existence", "flexibility", "greedy", "mechanisms"])
+@pytest.mark.parametrize("name", ["existence", "flexibility", "greedy", "mechanisms", "networks"])
 def test_the_shipped_studies_have_quick_forms(name):
     path = ROOT / "studies" / f"{name}.toml"
     assert len(read_study(path, quick=True)) * 10 < len(read_study(path))
