@@ -51,7 +51,7 @@ def test_it_says_where_the_cost_of_another_kind_counts(plant, tmp_path):
 def test_a_fix_counts_even_if_what_it_keeps_is_not_counted(plant, tmp_path):
     status, page = reported(plant, tmp_path, "-n", "cso", "--by", "supervisor")
     assert status == 0 and column(page, "status") == ["feasible*"] * 3
-    assert "to fix it, add the supervisor below." in page
+    assert "to fix it, add the supervisor below, though what that keeps was not counted." in page
 
 
 def test_an_opaque_network_names_the_components_of_the_proof(plant, tmp_path):

@@ -74,8 +74,11 @@ def _merit(result: Enforcement) -> tuple[bool, bool, float, bool, bool, bool]:
     """An editor comes last among equals, since it may fool only an intruder who does not know of it."""
     gets_stuck = isinstance(result, NetworkEnforcement) and result.gets_stuck
     is_decided = result.status in ("optimal", "infeasible")
-    share = result.kept_share or 0
-    return has_fix(result), not gets_stuck, share, not result.editor, is_decided, result.objective != "cost"
+    is_gentle = result.objective != "cost"
+    # Where no share is known, a fix that sought to keep much is safer than a proven cheapest one.
+    is_uncounted = has_fix(result) and result.kept_share is None
+    order = (is_gentle, is_decided) if is_uncounted else (is_decided, is_gentle)
+    return has_fix(result), not gets_stuck, result.kept_share or 0, not result.editor, *order
 
 
 def plant_to_report(model: Automaton | Network, options: Options, budget: Budget) -> Automaton | Network:

@@ -100,7 +100,9 @@ def _effect(fix: Enforcement) -> str:
         return ", which leaves the plant as it is"
     gets_stuck = isinstance(fix, NetworkEnforcement) and fix.gets_stuck
     if fix.kept_share is None:
-        return ", though that can stop the plant" * bool(gets_stuck)
+        return (
+            ", though that can stop the plant" if gets_stuck else ", though what that keeps was not counted"
+        )
     share = (
         "all" if fix.kept_share == 1 else f"{'only ' * (fix.kept_share < 0.5)}{percent(fix.kept_share)} of"
     )
