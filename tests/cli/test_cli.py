@@ -60,7 +60,7 @@ def test_json_and_text_end_with_the_same_status(arguments, status, expected):
         (["enforce", FIG1, "-n", "scso", "--method", "greedy", "--no-deadlock"], "greedy cannot honour"),
         (["enforce", FIG1, "-n", "scso", "--nonblocking"], "needs a marked state"),
         (["enforce", FIG1, "-n", "scso", "--search", "pruned", "--clauses", "composition"], "explicit"),
-        (["enforce", FIG1, "-n", "scso", "-o", "out.wmod"], "a model is written as"),
+        (["enforce", FIG1, "-n", "scso", "-o", "out.xmd"], "a model is written as"),
         (["enforce", FIG1, "-n", "scso", "-o", "nowhere/out.json"], "folder does not exist"),
         (["minimal-sets", FIG1, "-n", "scso", "--method", "greedy"], "unknown exact method"),
         (["generate", "random", "state=3", "-o", "x.json"], "did you mean 'states'"),
