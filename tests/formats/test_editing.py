@@ -12,7 +12,8 @@ import sbo_sat
 from sbo_sat.changes import changed
 from sbo_sat.exact.kinds import KINDS, Scope
 from sbo_sat.formats.waters.editing import edited
-from sbo_sat.networks.own_module import MODULE_KINDS, OwnModule
+from sbo_sat.networks.changing import NETWORK_KINDS
+from sbo_sat.networks.own_module import OwnModule
 
 pytestmark = pytest.mark.filterwarnings("ignore::sbo_sat.ModelWarning")
 
@@ -110,7 +111,7 @@ def some_module(rng):
 
 def assert_saved_as_changed(path, target, rng, **options):
     model = sbo_sat.load(path, **options)
-    offered = [change for kind in MODULE_KINDS for change in KINDS[kind](Scope(model))]
+    offered = [change for kind in sorted(NETWORK_KINDS) for change in KINDS[kind](Scope(model))]
     changes = rng.sample(offered, min(len(offered), rng.randint(1, 4)))
     OwnModule(model.components, target, None).save(change._replace(disable=()) for change in changes)
     expected, saved = changed(model, changes), sbo_sat.load(target, **options)
