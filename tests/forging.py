@@ -8,6 +8,7 @@ from pathlib import Path
 import oracle
 import oracle_changes as brute
 from forging_games import is_true_of_game
+from forging_networks import is_true_of_network
 from sweep import optimum_case, question, verdict_case
 
 import sbo_sat
@@ -22,6 +23,7 @@ KEYS = (
     *("observable", "unobservable", "uncontrollable", "labels", "costs", "components", "name", "question"),
     *("by", "changes", "hideable", "addable", "controller_unobservable", "keep", "bound", "leak", *FLAGS),
     *("insertable", "erasable", "max_edits", "maximal", "supervisor", "editor", "lost", "opacity"),
+    *("starts", "actions", "compiled", "priced", "neighbourhood", "at"),
 )
 ODD = (None, True, False, 0, 1, -1, 2, "", "0", "new", "\n\x1b[8m", "\ud800", [], [[]], {})
 MOST_CHANGES = 10  # that brute force is asked to combine
@@ -100,6 +102,8 @@ def mutate(certificate, rng):
 
 def is_true(certificate):
     """The claim by brute force, for the model as the JSON reader reads it. None if that takes too long."""
+    if "components" in certificate["model"]:
+        return is_true_of_network(certificate)
     data = sbo_sat.Automaton.from_dict(json_model.parse(json.dumps(certificate["model"]))).to_dict()
     claim, notion, k = (certificate[key] for key in ("claim", "notion", "k"))
     if "opaque" in claim:

@@ -17,7 +17,8 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
-from itertools import chain, filterfalse, repeat
+from itertools import chain, filterfalse, product, repeat
+from math import prod
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -51,7 +52,7 @@ def shown(value: Any, most: int | None = 60) -> str:
 
 
 class Allowance:
-    """Bounds the work that a few bytes can ask for: unfolding a secret language, and deriving rows."""
+    """Bounds the work that a few bytes can ask for: unfolding, multiplying out, and deriving rows."""
 
     def __init__(self, certificate: Any = None) -> None:
         """With no certificate, there is no bound."""
@@ -504,6 +505,9 @@ class Graph:
     def can_change(self, node: Any) -> bool:
         return True
 
+    def spend(self, work: int) -> None:
+        """Following runs is free where the file lists the plant."""
+
     def _targets(self, number: int) -> tuple[int, ...]:
         for node in filterfalse(self.numbers.__contains__, nodes := self.successors(self.nodes[number])):
             self.numbers[node] = len(self.nodes)
@@ -589,6 +593,7 @@ class Side:
         starts, self.before, self.marks, self.after, self.ends = rule
         self.starts = {3 * node for node in graph.initial if graph.kinds[node] in starts}
         self.dead, self.has_silent = set[int](), bool(graph.plant.hidden or graph.plant.hiders)
+        self.spend = graph.spend
         self.moves, self.label, plant = cache(self._moves), cache(self._label), graph.plant
         # If it is open whether an event is hidden, its label is ignored altogether: that only adds covers.
         self.ignored = {self.name(event) for event in plant.hiders if variant.hidden(event) is None}
@@ -629,6 +634,7 @@ class Side:
         found = fresh = set(places)
         while self.has_silent and (fresh := set(self.jump(fresh, SILENT)) - found):
             found |= fresh
+        self.spend(len(found) // 2)
         return found
 
     def step(self, places: Collection[int], label: Any) -> set[int]:
@@ -657,6 +663,7 @@ class Reversed(Side):
         )
         self.starts, self.ends_at = set(filter(side.accepts, side.reachable)), side.starts
         self.moves, self.dead, self.has_silent = cache(self._moves), set(), side.has_silent
+        self.spend = side.spend
 
     def steps(self, place: int) -> list[tuple[Any, int]]:
         return self.back.get(place, [])
@@ -669,7 +676,7 @@ class Obligation:
     """Opacity, or a requirement that is asked as opacity."""
 
     def __init__(self, plant: Plant, subject: str, notion: str, k: int | None) -> None:
-        self.plant, self.subject = plant, subject
+        self.plant, self.subject, self.uncounted = plant, subject, {SILENT, MARK}  # towards K
         self.notion, self.k = (notion, k) if subject == "opacity" else ("iso", None)
 
     def graph(self, *, ranked: bool) -> Graph:
@@ -778,7 +785,7 @@ class Obligation:
                     if label not in following:
                         following[label] = covers.step(estimate, label), {}
                     then, known = following[label]
-                    later = delay + (place % 3 == AFTER and label not in (SILENT, MARK))
+                    later = delay + (place % 3 == AFTER and label not in self.uncounted)
                     require(holds(target, then, later, known), "the invariant is not closed")
 
     @staticmethod
@@ -1316,6 +1323,266 @@ def kind_of_claim(certificate: Any) -> Callable[[Any, Shapes, Allowance], str]:
     return check_supervisor if question.get("objective") == "permissive" else check_answer
 
 
+# ---------------------------------------------------------------- networks
+#
+# A network is never multiplied out. A proof names a *neighbourhood*: some components, among them all that
+# decide which states are initial, secret and public. The checker multiplies out only those.
+#
+# Opacity. A *border* action is shared with a component outside. It is *shown*, under a label that tells its
+# event and all that it does outside. The steps that a run of the whole takes inside are a run of the
+# neighbourhood. Its cover there takes border actions that do the same, in the same order. So the outside can
+# do again just what it did, and that is a cover in the whole. Towards K, a hidden action does not count even
+# if it is shown, nor does one outside: no run is too late here that is in time in the whole.
+#
+# A leak. The run is followed in the whole. Its covers are followed in the neighbourhood, where the outside
+# allows every action at any time. That only adds covers.
+
+REGIONS, HIDDEN = ("starts", "secret", "non_secret"), "hidden"
+CUTS = ("events", "local", "transitions", "choices")
+Moves = dict[str, frozenset[tuple[str, str]]]  # of an action: for each component, its sources and targets
+
+
+def is_network(certificate: Any) -> bool:
+    return type(certificate["model"]) is dict and "components" in certificate["model"]
+
+
+class NetworkShapes:
+    """The shapes that hold names of one network. Making them checks the network's own."""
+
+    def __init__(self, model: Any) -> None:
+        lists = {key: [NAME] for key in ("states", "events", "initial")}
+        shape = {"name?": TEXT, "events": [NAME], "actions?": [(NAME, NAME)], "priced?": FLAG}
+        shape |= {"components": [{"name": NAME, "transitions": AUTOMATON["transitions"]} | lists]}
+        shape |= {"compiled?": [one_of(("guards", "secret_language", "secret_pairs"))]}
+        shape |= {f"{key}?": [[(NAME, [NAME])]] for key in REGIONS}
+        shape |= {f"{key}?": AUTOMATON[f"{key}?"] for key in (*EVENT_LISTS, "labels")}
+        conform([model], shape, "model")
+        components, cases = model["components"], model.get("actions", [])
+        states = {one["name"]: one_of(set(one["states"]), "a state of its component") for one in components}
+        actions = [*model["events"], *(action for action, _ in cases)]
+        require(len(states) == len(components), "two components have one name")
+        require(len(set(actions)) == len(actions), "two events or actions have one name")
+        self.states, self.component = states, one_of(states, "a component")
+        self.event, action = one_of(set(model["events"]), "an event"), one_of(set(actions), "an action")
+        for one in components:
+            state, own = states[one["name"]], one_of(set(one["events"]), "an event of its component")
+            names = {"events": [action], "initial": [state], "transitions": [(state, own, state)]}
+            conform([one], dict.fromkeys(one, ANYTHING) | names, "model.components")
+            require(one["initial"], "a component has no initial state")
+        conform(cases, (NAME, self.event), "model.actions")
+        for key in (*EVENT_LISTS, "labels"):
+            conform(list(model.get(key, ())), self.event, f"model.{key}")
+        for key in REGIONS:
+            conform(model.get(key, []), [self.pair(lambda state: [state])], f"model.{key}")
+        self.opacity = OPACITY | (near := {"neighbourhood": [self.component]})
+        step = action, [self.pair(lambda state: state)]
+        self.leak = near | {"start": tuple(states.values()), "run": [step], "marker": MARKER}
+
+    def pair(self, second: Callable[[Is], Any]) -> Callable[[Any], Any]:
+        """A component, and a shape made of its states."""
+
+        def shape(value: Any) -> Any:
+            is_known = type(value) is list and value and self.component.test(value[0])
+            return self.component, second(self.states[value[0]]) if is_known else ANYTHING
+
+        return shape
+
+
+class Network:
+    """The model after some changes. An action happens in all the components that have it, or not at all."""
+
+    def __init__(self, certificate: Any, changes: Sequence[Any], allowance: Allowance) -> None:
+        self.certificate, self.model, self.allowance = certificate, certificate["model"], allowance
+        self.components = {one["name"]: one for one in self.model["components"]}
+        self.event = {event: event for event in self.model["events"]} | dict(self.model.get("actions", ()))
+        self.hidden = set(self.model.get("unobservable", ()))
+        self.hidden.update(change["event"] for change in changes if change["kind"] == "hiding")
+        cuts = {(change["event"], *change.get("at", ())) for change in changes if change["kind"] != "hiding"}
+        moves: dict[str, Moves] = {}
+        for name, one in self.components.items():
+            rows = (
+                t for t in one["transitions"] if cuts.isdisjoint([(e := self.event[t[1]],), (e, name, t[0])])
+            )
+            own, still = grouped((t[1], (t[0], t[2])) for t in rows), {(x, x) for x in one["states"]}
+            for action in set(one["events"]):
+                moves.setdefault(action, {})
+                if (pairs := frozenset(own[action])) != still:  # else the component has no say in it
+                    moves[action][name] = pairs
+        self.moves = {action: moves[action] for action in sorted(moves) if all(moves[action].values())}
+
+    def label(self, action: str) -> str:
+        event = self.event[action]
+        return HIDDEN if event in self.hidden else f"seen {self.model.get('labels', {}).get(event, event)}"
+
+    def showing(self, inside: list[str]) -> "Neighbourhood":
+        """The neighbourhood whose opacity implies that of the whole."""
+        labels, borders, uncounted, near = {}, dict[Any, str](), set(), set(inside)
+        for action, moves in self.moves.items():
+            if outside := frozenset(move for move in moves.items() if move[0] not in near):
+                if len(outside) < len(moves):
+                    labels[action] = borders.setdefault((self.event[action], outside), f"border {action}")
+                    uncounted.update([frozenset([labels[action]])] * (self.label(action) == HIDDEN))
+            elif moves:
+                labels[action] = self.label(action)
+        neighbourhood = Neighbourhood(self, inside, labels)
+        neighbourhood.uncounted |= uncounted
+        return neighbourhood
+
+    def check_opaque(self, proof: Any) -> None:
+        self.showing(proof["neighbourhood"]).check_opaque(proof, {})
+
+    def check_leak(self, proof: Any) -> None:
+        inside, at = proof["neighbourhood"], dict(zip(self.components, proof["start"], strict=True))
+        require(all(x in self.components[name]["initial"] for name, x in at.items()), "that is no start")
+        nodes = [tuple(map(at.get, inside))]
+        for number, (action, pairs) in enumerate(proof["run"], 1):
+            moves, targets = self.moves.get(action), dict(pairs)  # the other components stay where they are
+            require(moves is not None, f"the action of step {number} can never happen")
+            own = self.moves[action].items()
+            fits = all((at[name], targets.get(name, at[name])) in allowed for name, allowed in own)
+            is_own = len(targets) == len(pairs) and targets.keys() <= self.moves[action].keys()
+            require(fits and is_own, f"the components cannot take step {number}")
+            self.allowance.spend((len(own) + len(inside)) // 4)
+            at |= targets
+            nodes.append(tuple(map(at.get, inside)))
+        word = [self.label(action) for action, _ in proof["run"]]
+        useful = {HIDDEN, *word}  # to a cover
+        labels = {action: label for action in self.moves if (label := self.label(action)) in useful}
+        run = {"start": str(nodes[0]), "run": zip(nodes, word, nodes[1:], strict=False)}
+        Neighbourhood(self, inside, labels).check_leak(proof | run, {})
+
+
+class Neighbourhood(Obligation):
+    """Some components with some actions, which are known by their labels from here on."""
+
+    def __init__(self, network: Network, inside: list[str], labels: dict[str, str]) -> None:
+        model = {"initial": [], "transitions": [], "events": [HIDDEN, *labels.values()]}
+        model |= {"unobservable": [HIDDEN]} | ({"non_secret": []} if "non_secret" in network.model else {})
+        plant, asked = Plant(model, {}, network.allowance), itemgetter("notion", "k")(network.certificate)
+        super().__init__(obligations_of(plant, *asked)["opacity"].plant, "opacity", *asked)
+        self.network, self.inside, self.labels = network, inside, labels
+
+    def graph(self, *, ranked: bool) -> Graph:
+        return Product(self, ranked=ranked)
+
+
+class Product(Graph):
+    """A node has a state for each component of a neighbourhood."""
+
+    def __init__(self, near: Neighbourhood, *, ranked: bool) -> None:
+        model, self.plant = near.network.model, near.plant
+        place = {name: number for number, name in enumerate(near.inside)}
+        require(len(place) == len(near.inside), "the neighbourhood names a component twice")
+        named = {name for key in REGIONS for case in model.get(key, ()) for name, _ in case}
+        require(named <= place.keys(), "a component outside decides what is initial, secret or public")
+        regions: dict[str, Any] = {"starts": [[]], "secret": [], "non_secret": [[]]} | model
+        starts, self.secret, self.public = (
+            [[(place[name], set(states)) for name, states in case] for case in regions[key]]
+            for key in REGIONS
+        )
+        self.conditions = sum(map(len, self.secret + self.public)) + len(self.secret + self.public)
+        alike = {
+            (label, frozenset(move for move in near.network.moves[action].items() if move[0] in place)): None
+            for action, label in near.labels.items()
+        }
+        self.actions = defaultdict[Any, list[Any]](list)  # under each source of its first component
+        for label, moves in alike:
+            own = sorted((place[name], grouped(sorted(pairs))) for name, pairs in moves)
+            for key in [(own[0][0], source) for source in own[0][1]] if own else [None]:
+                self.actions[key].append((label, own))
+        nodes, initial = set[Any](), [set(near.network.components[name]["initial"]) for name in near.inside]
+        for case in starts:
+            choices = list(initial)
+            for number, states in case:
+                choices[number] = choices[number] & states
+            self.spend(len(choices) + prod(map(len, choices)) * (4 + len(choices)))
+            nodes.update(product(*choices))
+        self.steps = cache(self._steps)
+        super().__init__(near.plant, sorted(nodes), ranked=ranked)
+
+    def spend(self, work: int) -> None:
+        self.plant.allowance.spend(work)
+
+    def kind(self, node: Any) -> str:
+        self.spend(self.conditions // 2)
+        for kind, cases in (("secret", self.secret), ("public", self.public)):
+            if any(all(node[number] in states for number, states in case) for case in cases):
+                return kind
+        return "neutral"
+
+    def leaving(self, node: Any) -> list[Transition]:
+        return self.steps(node)
+
+    def successors(self, node: Any) -> list[Any]:
+        return [t[2] for t in self.steps(node)]
+
+    def can_change(self, node: Any) -> bool:
+        return False
+
+    def _steps(self, node: Any) -> list[Any]:
+        steps, still = [], list(zip(node))
+        for label, own in chain.from_iterable(map(self.actions.get, [None, *enumerate(node)], repeat(()))):
+            choices, count = list(still), 1
+            for number, targets in own:
+                choices[number] = targets.get(node[number], ())
+                count *= len(choices[number])
+            self.spend(1 + len(own) // 4 + len(node) // 64 + count * (3 + len(node) // 8))
+            steps += [(node, label, target) for target in product(*choices)] if count else []
+        return steps
+
+
+def check_network(certificate: Any, allowance: Allowance) -> str:
+    shapes, claim, proof = NetworkShapes(certificate["model"]), certificate["claim"], certificate["proof"]
+    network = Network(certificate, [], allowance)
+    it = "the network" + ", in its compiled form," * bool(network.model.get("compiled"))
+    if "question" in certificate:
+        return check_network_answer(network, shapes, it)
+    conform([claim], {"opaque": FLAG}, "claim")
+    conform([proof], {"opacity": shapes.opacity} if claim["opaque"] else {"leak": shapes.leak}, "proof")
+    network.check_opaque(proof["opacity"]) if claim["opaque"] else network.check_leak(proof["leak"])
+    return f"{it} is {'opaque' if claim['opaque'] else 'not opaque'}"
+
+
+def check_network_answer(network: Network, shapes: NetworkShapes, it: str) -> str:
+    """A leak shows that some change is needed. If no cut can stop it, none helps: cuts add no cover."""
+    question, claim, proof = itemgetter("question", "claim", "proof")(network.certificate)
+    conform([question], {"by": [one_of(("hiding", *CUTS))], "hideable?": [shapes.event]}, "question")
+    require("hiding" in question["by"] or "hideable" not in question, "nothing is to be hidden")
+    whole_event: dict[str, Any] = {"event": shapes.event}
+    local = whole_event | {"at": shapes.pair(lambda state: state)}
+    change = by_key("kind", {"hiding": whole_event, "events": whole_event, "local": local})
+    fix = {"cost": MARKER, "lower_bound": whole("0 or 1", (0, 1).__contains__), "disabled": NULL}
+    statuses = dict.fromkeys(("optimal", "feasible"), fix | {"changes": [change]})
+    conform(
+        [claim], by_key("status", statuses | {"infeasible": dict.fromkeys([*fix, "changes"], NULL)}), "claim"
+    )
+    cost, bound, changes = claim["cost"], claim["lower_bound"], claim["changes"]
+    parts = ({} if changes is None else {"opacity": shapes.opacity}) | (
+        {} if bound == 0 else {"leak": shapes.leak}
+    )
+    conform([proof], parts, "proof")
+    uncontrollable = set(network.model.get("uncontrollable", ()))
+    if bound != 0:
+        network.check_leak(proof["leak"])
+    if changes is None:
+        events = {network.event[action] for action, _ in proof["leak"]["run"]}
+        require("hiding" not in question["by"] and events <= uncontrollable, "a change may stop the leak")
+        return f"no changes of these kinds make {it} opaque"
+    controllable = set(network.model["events"]) - uncontrollable
+    hideable = set(question.get("hideable", network.model["events"])) - network.hidden
+    offered: set[Any] = {("hiding", e) for e in hideable} | {("events", e) for e in controllable}
+    for name, one in network.components.items():
+        offered.update(("local", e, name) for e in map(network.event.get, one["events"]) if e in controllable)
+    made, kinds = {(one["kind"], one["event"], *one.get("at", ())) for one in changes}, set(question["by"])
+    require(all(one[0] in kinds and one[:3] in offered for one in made), "a change is not on offer")
+    is_priced = network.model.get("priced") and any(one[0] != "hiding" for one in made)
+    require(cost == (None if is_priced else len(changes)), "the cost is not that of the changes")
+    require(claim["status"] != "optimal" or bound == cost, "the bound does not meet the cost")
+    Network(network.certificate, changes, network.allowance).check_opaque(proof["opacity"])
+    least = ", and none cost less" if claim["status"] == "optimal" else "; cheaper ones may exist"
+    return f"these changes make {it} opaque" + ("" if cost is None else f" at a cost of {cost}") + least
+
+
 # ---------------------------------------------------------------- the whole certificate
 
 
@@ -1373,8 +1640,11 @@ def check(certificate: Any, *, everything: bool = False, no_limit: bool = False)
     try:
         conform([certificate], {"format?": VERSION, "notion": one_of(NOTIONS)} | parts, "certificate")
         conform([certificate["k"]], NATURAL if certificate["notion"].startswith("k-") else NULL, "k")
-        shapes, allowance = Shapes(certificate["model"]), Allowance(None if no_limit else certificate)
-        proven = kind_of_claim(certificate)(certificate, shapes, allowance)
+        allowance = Allowance(None if no_limit else certificate)
+        if is_network(certificate):
+            proven = check_network(certificate, allowance)
+        else:
+            proven = kind_of_claim(certificate)(certificate, Shapes(certificate["model"]), allowance)
         return [*in_words(certificate, None if everything else 200), f"Proven: {proven}."]
     except MemoryError:
         raise Refused("there is not enough memory to check it") from None
@@ -1392,33 +1662,56 @@ def in_words(certificate: Any, most: int | None) -> list[str]:
         return {key: change[key] for key in Change._fields if change[key]}
 
     model, question, k = certificate["model"], certificate.get("question", {}), certificate["k"]
+    size, stated = (network_told if is_network(certificate) else plant_told)(model, question, most is None)
+    lines = [f"Model: {size}", *fields(stated)]
+    lines.append(f"Question: {certificate['notion']}" + ("" if k is None else f" with K={k}"))
+    lines += fields(
+        {key: list(map(unnamed, one)) if key == "changes" else one for key, one in question.items()}
+    )
+    if (changes := certificate["claim"].get("changes")) is not None and is_network(certificate):
+        effects = grouped(
+            (one["kind"], [one["event"], *one["at"]] if "at" in one else one["event"]) for one in changes
+        )
+        lines += ["Solution:", *fields(effects)]
+    elif changes is not None:
+        effects = grouped((key, one) for key in ("disable", "add", "hide") for c in changes for one in c[key])
+        lines += ["Solution:", *fields(effects)]
+    if strategy := certificate["claim"].get("supervisor") or certificate["claim"].get("editor"):
+        lines += ["Solution:", *fields({key: value for key, value in strategy.items() if key != "format"})]
+    is_cut = any(line.endswith(" in all)") for line in lines)
+    return lines + ["Long lists are cut short; --all prints them whole."] * is_cut
+
+
+def plant_told(model: Any, question: Any, everything: bool) -> tuple[str, dict[str, Any]]:
     (states, events), transitions = declared(model), set(triples(model["transitions"]))
     used = ["name", "initial", "secret", "non_secret", "secret_pairs", "unobservable", "labels"]
-    used += ["uncontrollable", "costs"] if question or most is None else []
+    used += ["uncontrollable", "costs"] if question or everything else []
     stated = {key: model[key] for key in used if model.get(key) or (key == "non_secret" and key in model)}
-    if question.get("nonblocking") or most is None:
+    if question.get("nonblocking") or everything:
         stated["marked"] = model.get("marked", [])
     if language := model.get("secret_language"):
         own = language | {"events": declared(language)[1]}
         stated |= {
             f"secret_language.{key}": own[key] for key in ("initial", "marked", "events", "transitions")
         }
-    if most is None:
+    if everything:
         stated |= {"states": states, "events": events, "transitions": transitions}
-    lines = [f"Model: {len(states)} states and {len(transitions)} transitions", *fields(stated)]
-    lines.append(f"Question: {certificate['notion']}" + ("" if k is None else f" with K={k}"))
-    lines += fields(
-        {key: list(map(unnamed, one)) if key == "changes" else one for key, one in question.items()}
-    )
-    if (changes := certificate["claim"].get("changes")) is not None:
-        effects = {
-            key: [one for change in changes for one in change[key]] for key in ("disable", "add", "hide")
-        }
-        lines += ["Solution:", *fields({key: some for key, some in effects.items() if some})]
-    if strategy := certificate["claim"].get("supervisor") or certificate["claim"].get("editor"):
-        lines += ["Solution:", *fields({key: value for key, value in strategy.items() if key != "format"})]
-    is_cut = any(line.endswith(" in all)") for line in lines)
-    return lines + ["Long lists are cut short; --all prints them whole."] * is_cut
+    return f"{len(states)} states and {len(transitions)} transitions", stated
+
+
+def network_told(model: Any, question: Any, everything: bool) -> tuple[str, dict[str, Any]]:
+    components = model["components"]
+    used = ["name", "compiled", *REGIONS, "unobservable", "labels"]
+    used += ["uncontrollable", "priced"] if question or everything else []
+    stated = {
+        "components": [one["name"] for one in components],
+        "initial": [one["initial"] for one in components],
+    }
+    stated |= {key: model[key] for key in used if model.get(key) or (key in REGIONS and key in model)}
+    if everything:
+        stated |= {key: model[key] for key in ("events", "actions") if key in model}
+        stated |= {f"component {number}": one for number, one in enumerate(components, 1)}
+    return f"a network of {len(components)} components and {len(model['events'])} events", stated
 
 
 def read(path: Any) -> Any:

@@ -12,6 +12,7 @@ import oracle
 import pytest
 from forging import FLAGS, genuine, mutant, outcome
 from forging_games import GAME_FORGERIES, game_case
+from forging_networks import NETWORK_FORGERIES
 from sweep import optimum_case, verdict_case
 
 import sbo_sat
@@ -248,6 +249,7 @@ FORGERIES = [
     (best(claim={"lower_bound": 2}), "does not meet the cost"),
     (best(claim=NO_SET | {"status": "infeasible"}), "lower_bound: 1 is not null"),
     *GAME_FORGERIES,
+    *NETWORK_FORGERIES,
 ]
 
 
