@@ -1,7 +1,9 @@
 """Proves opacity: the nodes that an exhausted search expanded are an inductive invariant."""
 
 from array import array
+from collections import defaultdict, deque
 from collections.abc import Sequence
+from functools import cache
 from typing import Any, cast
 
 import numpy as np
@@ -28,22 +30,33 @@ _BYTES_A_PLACE = 40  # in the checker, for each member of an estimate or of a se
 def prove_opaque(obligation: checker.Obligation, facts: checker.Facts, budget: Budget) -> dict[str, Any]:
     """The search runs on the checker's own graph, so that the two number their places alike."""
     model = budget.run_within(lambda: _as_model(obligation, facts))
-    question = Question(NOTIONS[obligation.notion], obligation.k)
-    return _proof(Plant(model), np.ones(len(model.states), np.bool_), question, budget)
+    # The search counts every label. Where some must not count, it is asked for every K at once.
+    overcounts = obligation.k is not None and obligation.uncounted != {checker.SILENT, checker.MARK}
+    question = Question(NOTIONS[obligation.notion], None if overcounts else obligation.k)
+    proof = _proof(Plant(model), np.ones(len(model.states), np.bool_), question, budget)
+    return _found(proof or (_counting_proof(obligation, facts, budget) if overcounts else None))
 
 
 def prove_plain_opaque(model: Automaton, question: Question, budget: Budget) -> dict[str, Any]:
     """With no change and no secret history, the checker's graph is just the reachable part of the model."""
     plant, is_node = Plant(model), np.zeros(len(model.states), np.bool_)
     is_node[plant.numbered(budget.run_within(lambda: model.reachable))] = True
-    return _proof(plant, is_node, question, budget)
+    return _found(_proof(plant, is_node, question, budget))
 
 
-def _proof(plant: Plant, is_node: NDArray[np.bool_], question: Question, budget: Budget) -> dict[str, Any]:
-    """`is_node` tells which of the plant's states the checker numbers."""
+def _found(proof: dict[str, Any] | None) -> dict[str, Any]:
+    if proof is None:
+        raise CheckError("a plant was said to be opaque, but it leaks")
+    return proof
+
+
+def _proof(
+    plant: Plant, is_node: NDArray[np.bool_], question: Question, budget: Budget
+) -> dict[str, Any] | None:
+    """`is_node` tells which of the plant's states the checker numbers. None if the plant leaks."""
     leak, search = settle(plant, question, budget)
     if leak:
-        raise CheckError("a plant was said to be opaque, but it leaks")
+        return None
     invariant, rank = search.invariant(), np.cumsum(is_node) - 1
     leak_place, cover_place = (
         np.concatenate(
@@ -63,6 +76,35 @@ def _proof(plant: Plant, is_node: NDArray[np.bool_], question: Question, budget:
             if leak_place[place] != _NO_PLACE
         ],
     }
+
+
+def _counting_proof(
+    obligation: checker.Obligation, facts: checker.Facts, budget: Budget
+) -> dict[str, Any] | None:
+    """A plain search of the checker's own two sides, which counts towards K just as the checker does."""
+    assert obligation.k is not None
+    runs, covers = obligation.sides(obligation.graph(ranked=True), facts)
+    step = cache(lambda estimate, label: frozenset(covers.step(estimate, label)))
+    waiting = deque((place, frozenset(covers.settle(covers.starts)), 0) for place in sorted(runs.starts))
+    kept: defaultdict[int, list[tuple[frozenset[int], int]]] = defaultdict(list)
+    while waiting:
+        budget.check("writing the certificate")
+        place, estimate, delay = waiting.popleft()
+        if delay > obligation.k or any(one <= estimate and least <= delay for one, least in kept[place]):
+            continue
+        if runs.accepts(place) and not any(map(covers.accepts, estimate)):
+            return None
+        kept[place].append((estimate, delay))
+        for label, target in runs.steps(place):
+            counts = place % 3 == checker.AFTER and label not in obligation.uncounted
+            waiting.append((target, step(estimate, label), delay + counts))
+    numbers: dict[frozenset[int], int] = {}
+    triples = [
+        [place, numbers.setdefault(estimate, len(numbers)), delay]
+        for place, some in kept.items()
+        for estimate, delay in some
+    ]
+    return {"estimates": list(map(sorted, numbers)), "invariant": triples, "simulation": []}
 
 
 def _as_model(obligation: checker.Obligation, facts: checker.Facts) -> Automaton:

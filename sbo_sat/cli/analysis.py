@@ -221,7 +221,7 @@ def check(
 
     if not source.models and source != Subject(models=source.models):
         raise InputError("these options describe a model; name its files after the certificate")
-    model = source.load() if source.models else None
+    model = source.load_network() if source.models else None
     try:
         claim, lines = checked(certificate, model, everything=everything, no_limit=no_limit)
     except CertificateError as refusal:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sbo_sat.components import Parts
 from sbo_sat.modular.compiling import Compiled
@@ -14,6 +14,9 @@ from sbo_sat.notions import Notion
 from sbo_sat.results import Enforcement, Leak, Size, Verdict
 from sbo_sat.rules import Conditions, Rule
 from sbo_sat.support.reprs import short_repr
+
+if TYPE_CHECKING:
+    from sbo_sat.modular.deciding import Decision
 
 
 class Move(NamedTuple):
@@ -35,6 +38,7 @@ class NetworkLeak(Leak):
 class NetworkVerdict(Verdict):
     model: Network = field(repr=False)  # type: ignore[assignment]
     leak: NetworkLeak | None = None
+    decision: "Decision | None" = field(default=None, repr=False, compare=False)  # for a certificate
 
     __repr__ = short_repr
 

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from sbo_sat.errors import LimitError
 from sbo_sat.exact.task import Task
+from sbo_sat.modular.answers import NetworkEnforcement, NetworkVerdict
+from sbo_sat.modular.task import NetworkTask
 from sbo_sat.results import Certified, Enforcement, Verdict
 from sbo_sat.support.budget import INTERRUPTED, Budget, why_stopped
 from sbo_sat.support.files import PathLike, write_atomically
@@ -24,6 +26,10 @@ def certified_verdict(verdict: Verdict, path: PathLike | None, budget: Budget) -
     if verdict.stopped:
         return replace(verdict, certified=Certified(None, verdict.stopped))
     try:
+        if isinstance(verdict, NetworkVerdict):
+            from sbo_sat.certificates.networks import prove_network_verdict
+
+            return _written(verdict, prove_network_verdict(verdict, budget), None, path)
         return _finished(verdict, prove_verdict(verdict, _for_proving(budget)), None, path, budget)
     except (LimitError, KeyboardInterrupt) as stop:
         return _stopped(verdict, Certified(None, why_stopped(stop)))
@@ -40,6 +46,33 @@ def certified_answer(
         return _finished(result, *prove_answer(task, result, loop, _for_proving(budget)), path, budget)
     except (LimitError, KeyboardInterrupt) as stop:
         return _stopped(result, Certified(None, why_stopped(stop)))
+
+
+def certified_network_answer(
+    task: NetworkTask, result: NetworkEnforcement, path: PathLike | None, budget: Budget
+) -> Enforcement:
+    from sbo_sat.certificates.networks import prove_network_answer
+
+    if result.stopped == INTERRUPTED or (not result.fixed and result.status != "infeasible"):
+        return replace(result, certified=Certified(None, result.stopped or "there is nothing to prove"))
+    try:
+        return _written(result, *prove_network_answer(task, result, budget), path)
+    except (LimitError, KeyboardInterrupt) as stop:
+        return _stopped(result, Certified(None, why_stopped(stop)))
+
+
+def _written(
+    answer: Answer, certificate: dict[str, Any], left_out: str | None, path: PathLike | None
+) -> Answer:
+    """For a network's certificate, which is checked as it is made."""
+    from sbo_sat.certificates.prover import as_text
+
+    if path is not None:
+        write_atomically(path, as_text(certificate))
+    claim = certificate["claim"]
+    if isinstance(answer, Enforcement) and "opaque" in claim:
+        claim = claim | {"changed": True}  # it is about the plant after the fix
+    return replace(answer, certified=Certified(claim, left_out, checked=True))
 
 
 def _for_proving(budget: Budget) -> Budget:

@@ -6,19 +6,24 @@ from sbo_sat.automaton import Automaton
 from sbo_sat.certificates import checker
 from sbo_sat.errors import CertificateError, InputError
 from sbo_sat.exact.task import PERMISSIVE, Mechanism, Task
+from sbo_sat.networks.network import Network, product_within
 from sbo_sat.notions import ask
 from sbo_sat.support import arguments
 from sbo_sat.support.budget import Budget
 from sbo_sat.support.files import PathLike
+from sbo_sat.support.names import listed
 
 
 @arguments.checked
-def check(path: PathLike, model: Automaton | None = None, *, no_limit: bool = False) -> dict[str, Any]:
+def check(
+    path: PathLike, model: Automaton | Network | None = None, *, no_limit: bool = False
+) -> dict[str, Any]:
     """Check a certificate, without trusting the solver that wrote it.
 
     Args:
         path: The certificate.
-        model: If it is given, the certificate must also be about this plant.
+        model: If it is given, the certificate must also be about this plant. A network is multiplied out only
+            if the certificate is about its product.
         no_limit: Go on even if the check takes far more work than the size of the file suggests.
 
     Returns:
@@ -34,19 +39,41 @@ def check(path: PathLike, model: Automaton | None = None, *, no_limit: bool = Fa
 
 
 def checked(
-    path: PathLike, model: Automaton | None, *, everything: bool = False, no_limit: bool = False
+    path: PathLike, model: Automaton | Network | None, *, everything: bool = False, no_limit: bool = False
 ) -> tuple[dict[str, Any], list[str]]:
     """The claim, and the checker's account of the model, the question and the claim."""
     try:
         certificate = checker.read(path)
         lines = checker.check(certificate, everything=everything, no_limit=no_limit)
-        if model is not None:
-            _check_subject(certificate, model)
+        if model is not None and checker.is_network(certificate):
+            _check_network(certificate["model"], model)
+        elif model is not None:
+            _check_subject(certificate, model if isinstance(model, Automaton) else _product(model))
     except checker.NoCertificate as error:
         raise InputError(str(error)) from None
     except checker.Refused as refusal:
         raise CertificateError(f"{path}: {refusal}") from None
     return certificate["claim"], lines
+
+
+def _product(network: Network) -> Automaton:
+    product = product_within(network, network.max_states)
+    if product is None:
+        raise InputError(
+            f"the certificate lists its plant, and this network has over {network.max_states:,} states; "
+            "if it is meant to be the same, raise --max-states"
+        )
+    return product
+
+
+def _check_network(stated: dict[str, Any], model: Automaton | Network) -> None:
+    from sbo_sat.certificates.components import StatedNetwork, differences
+    from sbo_sat.modular.plant import ModularPlant
+
+    if isinstance(model, Automaton):
+        raise InputError("the certificate is about a network; give it one from load_network")
+    differing = differences(stated, StatedNetwork(ModularPlant(model, Budget()).compiled).model())
+    checker.require(not differing, f"it is about another network: they differ in {listed(differing)}")
 
 
 def _check_subject(certificate: dict[str, Any], model: Automaton) -> None:
@@ -69,7 +96,7 @@ def _check_subject(certificate: dict[str, Any], model: Automaton) -> None:
         key for key in {*ours, *stated} - {"name", "components"} if ours.get(key) != stated.get(key)
     )
     checker.require(not differing, f"it is about another model: they differ in {', '.join(differing)}")
-    listed = {checker.read_change(change) for change in question["changes"]} if kinds else set()
+    offered = {checker.read_change(change) for change in question["changes"]} if kinds else set()
     expected = {checker.read_change(change.to_dict()) for change in offer.changes}
-    complete = expected <= listed if "menu" in question.get("by", ()) else expected == listed
+    complete = expected <= offered if "menu" in question.get("by", ()) else expected == offered
     checker.require(complete, "its changes are not those that this model offers")

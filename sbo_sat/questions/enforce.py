@@ -15,10 +15,10 @@ from sbo_sat.games.closed_loop import decisions_in, reduced_supervisor
 from sbo_sat.modular.answers import on_network
 from sbo_sat.modular.task import NetworkTask
 from sbo_sat.networks.network import Network
-from sbo_sat.questions.certify import SOLVING_SHARE, certified_answer
+from sbo_sat.questions.certify import SOLVING_SHARE, certified_answer, certified_network_answer
 from sbo_sat.questions.games import exists_with_any_memory, play
 from sbo_sat.questions.greedy import greedy
-from sbo_sat.questions.modular import network_answer, uncertified
+from sbo_sat.questions.modular import network_answer
 from sbo_sat.questions.options import Options, read_options
 from sbo_sat.results import GAME, Enforcement, delivered
 from sbo_sat.support.budget import INTERRUPTED, Budget, why_stopped
@@ -91,7 +91,8 @@ def run_task(
     if isinstance(task, NetworkTask):
         answer = network_answer(task, solving, run_task, any_solution=any_solution)
         if isinstance(answer, Enforcement):
-            return uncertified(answer) if proof_seconds else answer
+            proving = budget.narrowed(seconds=proof_seconds)
+            return certified_network_answer(task, answer, certificate, proving) if proof_seconds else answer
         task = answer
     result, loop = solve(task, solving, any_solution=any_solution)
     if loop and explained and result.status == "infeasible":

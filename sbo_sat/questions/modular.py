@@ -3,8 +3,6 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
-from typing import TypeVar
 
 from sbo_sat.errors import LimitError
 from sbo_sat.exact.task import EDITING, Task
@@ -14,10 +12,9 @@ from sbo_sat.networks.network import Network
 from sbo_sat.notions import Question
 from sbo_sat.questions.options import on_product
 from sbo_sat.questions.routing import small_product
-from sbo_sat.results import Certified, Enforcement
+from sbo_sat.results import Enforcement
 from sbo_sat.support.budget import Budget, why_stopped
 
-Answer = TypeVar("Answer", NetworkVerdict, NetworkEnforcement)
 Running = Callable[[Task, Budget], Enforcement]
 
 
@@ -36,8 +33,9 @@ def network_verdict(
         return None
     if isinstance(decision, Proof):
         names = None if decision.parts is None else plant.compiled.part_names(decision.parts)
-        return NetworkVerdict(*asked, True, neighbourhood=names)
-    return NetworkVerdict(*asked, False, as_leak(plant.compiled, plant.system, question.notion, decision.run))
+        return NetworkVerdict(*asked, True, neighbourhood=names, decision=decision)
+    leak = as_leak(plant.compiled, plant.system, question.notion, decision.run)
+    return NetworkVerdict(*asked, False, leak, decision=decision)
 
 
 def network_answer(
@@ -59,7 +57,3 @@ def network_answer(
     except (LimitError, KeyboardInterrupt) as stop:
         return task.unanswered(why_stopped(stop))
     return task.unanswered(f"this needs the product, which has over {task.model.max_states:,} states")
-
-
-def uncertified(answer: Answer) -> Answer:
-    return replace(answer, certified=Certified(None, answer.stopped or "it would need the product"))

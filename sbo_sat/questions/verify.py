@@ -10,7 +10,7 @@ from sbo_sat.modular.answers import NetworkVerdict
 from sbo_sat.networks.network import Network, has_neutral_states
 from sbo_sat.notions import NOTIONS, Question, ask, check_fit
 from sbo_sat.questions.certify import SOLVING_SHARE, certified_verdict
-from sbo_sat.questions.modular import network_verdict, uncertified
+from sbo_sat.questions.modular import network_verdict
 from sbo_sat.questions.routing import QUICK_PRODUCT, plant_for
 from sbo_sat.results import Leak, Survey, Verdict, delivered
 from sbo_sat.search.deciding import find_leak
@@ -54,8 +54,6 @@ def verify(
         return delivered(_verdict(model, question, search, budget))
     check_writable(certificate)
     verdict = _verdict(model, question, search, budget.narrowed(seconds=budget.remaining * SOLVING_SHARE))
-    if isinstance(verdict, NetworkVerdict):
-        return delivered(uncertified(verdict))
     return delivered(certified_verdict(verdict, certificate, budget))
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from sbo_sat.automaton import Automaton
 from sbo_sat.errors import LimitError
 from sbo_sat.exact.task import Task
-from sbo_sat.modular.answers import NetworkEnforcement, NetworkVerdict
+from sbo_sat.modular.answers import NetworkEnforcement
 from sbo_sat.modular.plant import ModularPlant
 from sbo_sat.modular.task import NetworkTask
 from sbo_sat.modular.tuning import COUNTING_WORK
@@ -14,7 +14,6 @@ from sbo_sat.networks.network import Network
 from sbo_sat.notions import NOTIONS, ask
 from sbo_sat.questions.certify import certified_verdict
 from sbo_sat.questions.compare import run_all, tasks_to_compare
-from sbo_sat.questions.modular import uncertified
 from sbo_sat.questions.options import Options, limits_in, plant_to_fix
 from sbo_sat.questions.verify import survey, verify
 from sbo_sat.results import Comparison, Enforcement, Requirement, Size, Survey, Verdict, best_known, delivered
@@ -117,7 +116,7 @@ def investigate(model: Automaton | Network, notion: str | None, k: int | None, o
         if findings.verdict.opaque is None:
             findings.verdict = best_known(lambda: verify(model, *asked, **limits(_VERDICT_SHARE)))
         proving = budget.narrowed(seconds=min(_PROOF_SECONDS, budget.remaining * _SURVEY_SHARE))
-        findings.verdict = delivered(_certified(findings.verdict, proving))
+        findings.verdict = delivered(certified_verdict(findings.verdict, None, proving))
         if findings.verdict.leak or findings.requirements:
             fixing = budget.narrowed(seconds=budget.remaining * _FIX_SHARE)
             findings.comparison = run_all(tasks, fixing, _PROOF_SECONDS)
@@ -143,12 +142,6 @@ def _tasks(model: Automaton | Network, notion: str, k: int | None, options: Opti
         tasks = tasks_to_compare(model, notion, k, "cost", wider) + cuts
     exact = {task.mechanism for task in tasks if isinstance(task, NetworkTask) and task.is_exact}
     return [task for task in tasks if task.objective == "cost" or task.mechanism not in exact]
-
-
-def _certified(verdict: Verdict, budget: Budget) -> Verdict:
-    if isinstance(verdict, NetworkVerdict):
-        return uncertified(verdict)
-    return certified_verdict(verdict, None, budget)
 
 
 def _size(network: Network, comparison: Comparison | None, budget: Budget) -> Size | None:

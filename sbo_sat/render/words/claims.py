@@ -12,6 +12,8 @@ def tell_certified(certified: Certified | None) -> Iterator[Paragraph]:
         return
     if certified.claim is None:
         yield Paragraph.of(f"No certificate was written: {certified.stopped}.")
+    elif certified.stopped and _is_fix_of_network(certified.claim):
+        yield Paragraph.of(f"The certificate proves only {proven(certified.claim)}: {certified.stopped}.")
     elif certified.stopped:
         yield Paragraph.of(
             f"The proof stopped early: {certified.stopped}. The certificate proves only "
@@ -22,7 +24,18 @@ def tell_certified(certified: Certified | None) -> Iterator[Paragraph]:
         yield Paragraph.of(f"The certificate proves {proven(certified.claim)}.{unchecked}")
 
 
+def _is_fix_of_network(claim: Mapping[str, Any]) -> bool:
+    return "changed" in claim or (claim.get("changes") is not None and claim["disabled"] is None)
+
+
 def proven(claim: Mapping[str, Any]) -> str:
+    if _is_fix_of_network(claim) and claim.get("status") != "optimal":
+        cost = "" if claim.get("cost") is None else f" at a cost of {claim['cost']:,}"
+        return (
+            "that the changed plant is opaque" if "changed" in claim else f"that the set gives opacity{cost}"
+        )
+    if _is_fix_of_network(claim):
+        return "that the set gives opacity, and that no cheaper one does"
     if "opaque" in claim:
         return f"that the plant is {'opaque' if claim['opaque'] else 'not opaque'}"
     if claim.get("supervisor"):
