@@ -1,6 +1,6 @@
 """The least changes of `hiding`, `events` and `local` that make a network opaque."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -58,7 +58,7 @@ def least_changes(task: NetworkTask, budget: Budget, *, any_solution: bool = Fal
         _verify_again(edited(network, chosen), task, budget)
     except KeyboardInterrupt as stop:
         return replace(result, stopped=why_stopped(stop))
-    return measured(result, plant, loop.requirements.reachable(best.chosen))
+    return measured(result, plant, lambda: loop.requirements.reachable(best.chosen))
 
 
 def _verify_again(fixed: Network, task: NetworkTask, budget: Budget) -> None:
@@ -71,19 +71,23 @@ def _verify_again(fixed: Network, task: NetworkTask, budget: Budget) -> None:
             raise CheckError("a set of changes failed its second verification")
 
 
-def measured(result: NetworkEnforcement, plant: ModularPlant, after: Reachable) -> NetworkEnforcement:
-    """With what the fix leaves of the plant, as far as that is quick to tell."""
+def measured(
+    result: NetworkEnforcement, plant: ModularPlant, after: Callable[[], Reachable]
+) -> NetworkEnforcement:
+    """With what the fix leaves of the plant, as far as that is quick to tell.
+
+    Even to begin on the states `after` it can run into a limit, and that must not cost the answer.
+    """
+
+    def gets_stuck() -> bool:
+        return after().meets(newly_stuck(plant, after().space.system))
+
+    work = tuning.COUNTING_WORK
     try:
-        stuck = plant.if_quick(
-            lambda: after.meets(newly_stuck(plant, after.space.system)), tuning.COUNTING_WORK
-        )
-        result = replace(
-            result, gets_stuck=stuck, kept=plant.if_quick(lambda: plant.size(after), tuning.COUNTING_WORK)
-        )
+        result = replace(result, gets_stuck=plant.if_quick(gets_stuck, work))
+        result = replace(result, kept=plant.if_quick(lambda: plant.size(after()), work))
         if result.kept:
-            return replace(
-                result, whole=plant.if_quick(lambda: plant.size(plant.reachable), tuning.COUNTING_WORK)
-            )
+            return replace(result, whole=plant.if_quick(lambda: plant.size(plant.reachable), work))
     except KeyboardInterrupt as stop:
         return replace(result, stopped=why_stopped(stop))
     return result

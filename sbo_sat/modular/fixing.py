@@ -220,5 +220,5 @@ class _Attempt:
             return None
         if not plant.working(lambda: all(is_met(plant, after, one) for one in task.requirements)):
             return None
-        answer = measured(answer, plant, after)
+        answer = measured(answer, plant, lambda: after)
         return replace(answer, kept=None, whole=None) if answer.supervisor else answer

@@ -11,6 +11,8 @@ import sbo_sat
 from sbo_sat.modular import tuning
 from sbo_sat.networks import product
 from sbo_sat.questions import routing
+from sbo_sat.results import best_known
+from sbo_sat.support.budget import TIME_UP, Budget
 
 pytestmark = pytest.mark.filterwarnings("ignore::sbo_sat.ModelWarning")
 
@@ -119,6 +121,19 @@ def test_ctrl_c_gives_what_is_known(tmp_path):
         with pytest.raises(sbo_sat.Interrupted) as caught:
             ask(network, "cso", search="modular", progress=interrupt)
         assert caught.value.result.stopped == "interrupted"
+
+
+@pytest.mark.parametrize("stop", [sbo_sat.LimitError(TIME_UP), KeyboardInterrupt()], ids=repr)
+def test_a_stop_after_the_proof_keeps_the_fix(tmp_path, monkeypatch, stop):
+    def check(*_):
+        raise stop
+
+    monkeypatch.setattr(
+        "sbo_sat.modular.enforcing._verify_again", lambda *_: monkeypatch.setattr(Budget, "check", check)
+    )
+    network = sbo_sat.load_network(line(tmp_path, 3), secret=["m1:busy"])
+    result = best_known(lambda: sbo_sat.enforce(network, "cso", by="local", search="modular"))
+    assert (result.status, result.cost, result.kept) == ("optimal", 1, None)
 
 
 def test_an_expression_with_no_value_counts_only_where_it_is_reached(tmp_path):
