@@ -84,9 +84,12 @@ def _neighbourhoods(
     """Larger and larger ones. The first has as much of its hidden border taken in as stays small."""
     system, sets, own = plant.system, plant.compiled.sets, frozenset(range(len(network.parts)))
     names = NetworkNames(network.events, network.components)
-    kept = [names.states("state to keep", [one.state]) for one in task.requirements if one.state]
-    regions = [*kept, *(region for pair in sets.secret_pairs for region in pair)]
+    kept = [one.state for one in task.requirements if one.state]
+    regions = [names.states("state to keep", [name]) for name in kept]
+    regions += [region for pair in sets.secret_pairs for region in pair]
     places = (system.core & own).union(*(region.parts for region in regions))
+    if any(names.is_whole(piece.strip()) for name in kept for piece in (name, *name.split("&"))):
+        places = own  # among fewer parts, such a name would mean other states
     for event in network.secret_language.events if network.secret_language else ():
         owners = [place for place, part in enumerate(network.parts) if event in part.events]
         places = places.union(owners[:1] if places.isdisjoint(owners) else ())
@@ -111,7 +114,7 @@ def _neighbourhoods(
 class _Attempt:
     def __init__(self, task: NetworkTask, places: frozenset[int], local: Network, budget: Budget) -> None:
         self._task, self._places, self._local, self._budget = task, places, local, budget
-        self._border = border_events(task.model, places)
+        self._border, self._is_whole = border_events(task.model, places), len(places) == len(task.model.parts)
 
     def run(self, solve: Solving) -> NetworkEnforcement:
         """With K, the neighbourhood counts the events that it only shows, so its fix may fail on the whole.
@@ -130,7 +133,7 @@ class _Attempt:
             inner = solve(replace(self._local_task(), question=question), share)
             result = replace(result, method=inner.method, stopped=inner.stopped)
             if inner.enforced is None:
-                if len(self._places) == len(network.parts):
+                if self._is_whole:
                     return replace(
                         result,
                         status=inner.status,
@@ -218,7 +221,8 @@ class _Attempt:
             raise CheckError("the fix of a neighbourhood failed its verification on the whole network")
         if not (is_proven or isinstance(decision, Proof)):
             return None
-        if not plant.working(lambda: all(is_met(plant, after, one) for one in task.requirements)):
+        unchecked = () if self._is_whole else task.requirements
+        if not plant.working(lambda: all(is_met(plant, after, one) for one in unchecked)):
             return None
         answer = measured(answer, plant, lambda: after)
         return replace(answer, kept=None, whole=None) if answer.supervisor else answer

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 
 from sbo_sat.automaton import Automaton
-from sbo_sat.components import split
+from sbo_sat.components import split, walk
 from sbo_sat.formats.draft import Draft
 from sbo_sat.formats.variables import GuardedDraft, Variable
 from sbo_sat.networks.agreement import events_of
@@ -73,7 +73,7 @@ def with_replacement(network: Network, places: Collection[int], product: Automat
         outer = [(others.index(part) + 1, states) for part, states in cube if part not in places]
         return Region.where([(0, fitting)] * bool(inner) + [*outer])
 
-    whole = _as_part(product, "neighbourhood")
+    whole = _as_part(product, "neighbourhood", network)
     whole.components = (
         product.components[0].components or product.components if is_alone else product.components
     )
@@ -83,11 +83,15 @@ def with_replacement(network: Network, places: Collection[int], product: Automat
 
 def with_supervisor(network: Network, supervisor: Automaton) -> Network:
     """The closed loop: the supervisor is one more part."""
-    parts = (*network.parts, _as_part(supervisor, "supervisor"))
+    parts = (*network.parts, _as_part(supervisor, "supervisor", network))
     return replace(network, parts=parts, stated=_mapped(network, lambda cube: Region((cube,)), parts[-1]))
 
 
-def _as_part(automaton: Automaton, name: str) -> Draft:
+def _as_part(automaton: Automaton, name: str, network: Network) -> Draft:
+    """Under a name that no component of the network has."""
+    taken = {alias for one in walk(network.components) for alias in (one.name, *one.aliases)}
+    while name in taken:
+        name += "'"
     return Draft(
         name,
         states=list(automaton.states),

@@ -173,6 +173,15 @@ def test_a_stored_product_as_a_part_and_a_whole_state_as_the_start(seed, tmp_pat
         assert (ours.status, ours.cost) == (theirs.status, theirs.cost)
 
 
+@pytest.mark.parametrize("by", ["transitions", "supervisor"])
+@pytest.mark.parametrize("keep", ["p|0|y", "*|2|y", "*|0|*", "supervisor:y"])
+def test_a_state_to_keep_means_the_same_in_a_neighbourhood(tmp_path, by, keep):
+    parts = {"first": ["p a q"], "inner": ["0 b 1", "0 c 2"], "supervisor": ["x d y"]}
+    network = sbo_sat.load_network(write(tmp_path, parts), secret=["inner:1"])
+    result = sbo_sat.enforce(network, "cso", by=by, keep=[keep], search="modular")
+    assert result.status == "feasible" and len(result.enforced.product().states) == 8
+
+
 def test_a_network_says_so_if_no_secret_is_reachable(tmp_path):
     files = [*line(tmp_path), *write(tmp_path, {"stop": ["0 take0 1", "2 take5 2"]})]
     result = sbo("verify", *files, "-n", "cso", "--secret", "m9:busy")
