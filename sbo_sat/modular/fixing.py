@@ -131,7 +131,7 @@ class _Attempt:
         for question in [task.question, *[task.question._replace(k=None)] * overcounts]:
             share = self._budget.narrowed(seconds=self._budget.remaining * _SOLVING_SHARE).silenced()
             inner = solve(replace(self._local_task(), question=question), share)
-            result = replace(result, method=inner.method, stopped=inner.stopped)
+            result = replace(result, method=inner.method, rounds=inner.rounds, stopped=inner.stopped)
             if inner.enforced is None:
                 if self._is_whole:
                     return replace(

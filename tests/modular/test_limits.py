@@ -58,6 +58,7 @@ def test_a_large_network_is_answered_in_its_components_terms(tmp_path):
         None,
     )
     assert "counts there" in " ".join(sbo("enforce", *question).output.split())
+    assert json.loads(sbo("enforce", *question, "--method", "greedy", "--json").stdout)["rounds"]
     rows = sbo("compare", *question, "--by", "transitions,hiding", "--objective", "cost").output
     assert "feasible*" in rows and "greedy" in rows.partition("* Ran on the neighbourhood")[2]
 
