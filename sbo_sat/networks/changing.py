@@ -53,7 +53,7 @@ def edited(network: Network, chosen: Collection[Edit]) -> Network:
             left = set(part.transitions)
             part.costs = {transition: cost for transition, cost in part.costs.items() if transition in left}
     hidden = {edit.event for edit in chosen if not edit.rule}
-    return replace(network, parts=tuple(parts), unobservable=network.unobservable | hidden)
+    return replace(network, parts=tuple(parts), unobservable=network.unobservable | hidden, is_derived=True)
 
 
 def named(network: Network, kinds: Iterable[str], changes: Iterable[Change]) -> list[Edit]:

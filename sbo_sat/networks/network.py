@@ -35,6 +35,8 @@ class Network:
         parts: Internal: the automata and variables, as they were read. `components` describes them.
         stated: Internal: the secret states and their like. It is a function of the parts where the values of
             a variable are known only once they are reached.
+        is_derived: Internal: it was made from another network, whose stated starts it keeps even if its parts
+            no longer get to them.
     """
 
     events: tuple[str, ...]
@@ -47,6 +49,7 @@ class Network:
     max_states: int = MAX_STATES
     parts: tuple[Draft, ...]
     stated: StateSets | Callable[[Sequence[Draft]], StateSets]
+    is_derived: bool = False
 
     @cached_property
     def components(self) -> tuple[Component, ...]:
@@ -105,7 +108,7 @@ def as_components(parts: Sequence[Draft]) -> tuple[Component, ...]:
 
 
 def origin_of(parts: Sequence[Draft]) -> str:
-    return ", ".join(dict.fromkeys(part.origin for part in parts))
+    return ", ".join(dict.fromkeys(part.origin for part in parts if part.origin))
 
 
 def state_sets(network: Network, parts: Sequence[Draft]) -> StateSets:
@@ -152,7 +155,10 @@ def _multiplied(network: Network, max_states: float) -> Automaton:
     if is_one_automaton(parts):
         values = own_fields(parts[0], state_sets(network, parts))
     else:
-        values = Product(parts, network.events, max_states).fields(state_sets(network, parts))
+        listed = Product(parts, network.events, max_states)
+        if network.is_derived and (starts := listed.unreached(state_sets(network, parts).initial)):
+            listed = Product(parts, network.events, max_states, starts)
+        values = listed.fields(state_sets(network, parts))
     product = Automaton(
         name=network.name,
         events=network.events,

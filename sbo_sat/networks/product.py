@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from sbo_sat.automaton import Transition
-from sbo_sat.components import spelt
+from sbo_sat.components import spelt, split
 from sbo_sat.errors import InputError
 from sbo_sat.formats.draft import Draft
 from sbo_sat.networks.exploring import explore
@@ -25,18 +25,25 @@ class TooLarge(InputError):
 class Product:
     """A state is named by its parts, joined with `|`. An event fires in every part that has it."""
 
-    def __init__(self, parts: Sequence[Draft], events: Sequence[str], max_states: float) -> None:
+    def __init__(
+        self,
+        parts: Sequence[Draft],
+        events: Sequence[str],
+        max_states: float,
+        more_starts: Sequence[str] = (),
+    ) -> None:
         self._max_states = max_states
         starts = [in_natural_order(set(part.initial)) for part in parts]
         self._check(count := math.prod(map(len, starts)), 0)
-        self._columns, *moves = explore(parts, list(events), list(itertools.product(*starts)), self._check)
+        roots = [*itertools.product(*starts), *(tuple(split(name, len(parts))) for name in more_starts)]
+        self._columns, *moves = explore(parts, list(events), roots, self._check)
         spellings = [
             column if all(spelt(state) == state for state in part.states) else list(map(spelt, column))
             for part, column in zip(parts, self._columns, strict=True)
         ]
         self.states = names = list(map("|".join, zip(*spellings, strict=True)))
         self._starts = names[:count]
-        self._numbering = number(Columns(names, list(events), *moves), self._starts, events)
+        self._numbering = number(Columns(names, list(events), *moves), names[: len(roots)], events)
         self._costs: dict[Transition, int] = {}
         for part, own in zip(parts, self._columns, strict=True):
             for source, event, target in zip(*moves, strict=True) if part.costs else ():
@@ -73,12 +80,14 @@ class Product:
                 return self.states
         return found
 
+    def unreached(self, region: Region | None) -> list[str]:
+        """The states that a region names one by one, and that the product lacks."""
+        names = map(self._one_state, region.cubes if region else ())
+        return [name for name in names if name is not None and name not in self._numbering.state_number]
+
     def _initial(self, region: Region) -> list[str]:
-        for cube in region.cubes:
-            if (name := self._one_state(cube)) is not None and name not in self._numbering.state_number:
-                raise InputError(
-                    f"the product never gets to {name!r}; start each component with component:state"
-                )
+        for name in self.unreached(region):
+            raise InputError(f"the product never gets to {name!r}; start each component with component:state")
         return self.within(region)
 
     def _one_state(self, cube: Cube) -> str | None:

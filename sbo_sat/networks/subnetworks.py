@@ -56,6 +56,7 @@ def with_border_shown(network: Network, places: Collection[int]) -> Network:
         uncontrollable=network.uncontrollable & events,
         labels=labels,
         stated=_mapped(network, inside),
+        is_derived=True,
     )
 
 
@@ -78,13 +79,14 @@ def with_replacement(network: Network, places: Collection[int], product: Automat
         product.components[0].components or product.components if is_alone else product.components
     )
     parts = (whole, *(network.parts[place] for place in others))
-    return replace(network, parts=parts, stated=_mapped(network, merged))
+    return replace(network, parts=parts, stated=_mapped(network, merged), is_derived=True)
 
 
 def with_supervisor(network: Network, supervisor: Automaton) -> Network:
     """The closed loop: the supervisor is one more part."""
     parts = (*network.parts, _as_part(supervisor, "supervisor", network))
-    return replace(network, parts=parts, stated=_mapped(network, lambda cube: Region((cube,)), parts[-1]))
+    stated = _mapped(network, lambda cube: Region((cube,)), parts[-1])
+    return replace(network, parts=parts, stated=stated, is_derived=True)
 
 
 def _as_part(automaton: Automaton, name: str, network: Network) -> Draft:

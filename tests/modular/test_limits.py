@@ -180,7 +180,19 @@ def test_a_state_to_keep_means_the_same_in_a_neighbourhood(tmp_path, by, keep):
     parts = {"first": ["p a q"], "inner": ["0 b 1", "0 c 2"], "supervisor": ["x d y"]}
     network = sbo_sat.load_network(write(tmp_path, parts), secret=["inner:1"])
     result = sbo_sat.enforce(network, "cso", by=by, keep=[keep], search="modular")
-    assert result.status == "feasible" and len(result.enforced.product().states) == 8
+    after = result.enforced.product()
+    events = {t.event for t in after.transitions if t.source in after.reachable}
+    assert result.status == "feasible" and events == set("acd")
+
+
+@pytest.mark.parametrize("search", ["auto", "modular"])
+@pytest.mark.parametrize("by", ["events", "supervisor", "transitions"])
+def test_a_fix_may_cut_the_way_to_a_stated_start(tmp_path, by, search):
+    parts = {"inner": ["0 a 1", "1 b 2", "2 a 1"], "outer": ["p b q", "q c q"]}
+    network = sbo_sat.load_network(write(tmp_path, parts), secret=["inner:1"], initial=["0|p", "2|q"])
+    fixed = sbo_sat.enforce(network, "cso", by=by, search=search).enforced
+    plant = fixed.product() if isinstance(fixed, sbo_sat.Network) else fixed
+    assert len(plant.initial) == 2 and sbo_sat.verify(plant, "cso").opaque
 
 
 def test_a_network_says_so_if_no_secret_is_reachable(tmp_path):
