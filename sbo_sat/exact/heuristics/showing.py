@@ -20,7 +20,7 @@ class Showing:
         ]
         self._random = random.Random(0)
         self._needed_for: dict[int, Run] = {}  # the leak that a change was last seen to stop
-        self._credit = 0.0
+        self._credit = self._left_at = 0.0
         self._minimal: frozenset[int] | None = None
         self._current: frozenset[int] = frozenset()
 
@@ -49,6 +49,10 @@ class Showing:
     def improve(self, work: float) -> None:
         """Hide a few events more, and then show others. Sets of equal cost are a way on, too."""
         meter, incumbent, cost = self._refiner.meter, self._incumbent, self._problem.cost
+        if (
+            self._refiner.grows_leaks
+        ):  # that is dear, and while the gap is wide, better sets are worth as much
+            work = max(work, (meter.work - self._left_at) * (1 - incumbent.bound / max(1, incumbent.cost)))
         self._credit += work  # a pass may take more than one call allows
         while self._credit > 0 and incumbent.best and not incumbent.proven:
             before, shown = meter.work, [change for change in self._hiding if change not in self._current]
@@ -57,6 +61,7 @@ class Showing:
             if cost(guess) <= cost(self._current) and (cost(guess) >= incumbent.cost or self._try_out(guess)):
                 self._current = guess
             self._credit -= meter.work - before + tuning.WORK_A_CHECK
+        self._left_at = meter.work
 
     def _dearest_first(self, chosen: frozenset[int]) -> list[int]:
         hiding = [change for change in self._hiding if change in chosen]
