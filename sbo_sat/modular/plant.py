@@ -14,6 +14,7 @@ from sbo_sat.modular.extending import way_to
 from sbo_sat.modular.space import Reachable, Space
 from sbo_sat.modular.system import Cubes, Moves, System
 from sbo_sat.networks.network import Network
+from sbo_sat.networks.product import MAX_STATES
 from sbo_sat.results import Size
 from sbo_sat.support.budget import Budget
 
@@ -88,7 +89,8 @@ class ModularPlant:
                 return False
             return self.diagrams.count(self.reachable.so_far, parts) <= states
 
-        return math.prod(self.system.layout.sizes) <= states or self.if_quick(count, tuning.SIZING_WORK)
+        work = max(tuning.SIZING_WORK, tuning.SIZING_WORK_A_STATE * min(states, MAX_STATES))
+        return math.prod(self.system.layout.sizes) <= states or self.if_quick(count, work)
 
     def size(self, reachable: Reachable) -> Size:
         """Of the product, in which the parts that remember a secret's history have no share."""

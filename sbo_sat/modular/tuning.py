@@ -12,6 +12,7 @@ WORK_A_STATE, WORK_AN_ACTION = 10, 2.5  # with these, listing a system takes abo
 SHORTENING_WORK = 1_000_000  # on a leak that is already found
 PATIENCE = 5_000_000  # after which `auto` turns to the product, if that is not too large
 SIZING_WORK = 1_000_000  # on telling whether the product is too large
+SIZING_WORK_A_STATE = 5  # of the largest product, where that is more; building it takes far longer
 COUNTING_WORK = 3_000_000  # on how much of the plant a fix keeps, and whether it can get stuck
 
 # Enforcing.
