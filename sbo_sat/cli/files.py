@@ -20,6 +20,7 @@ from sbo_sat.cli.options import (
     Source,
     fixing,
     keywords,
+    needed_product,
     output_option,
 )
 from sbo_sat.cli.terminal import Terminal
@@ -56,7 +57,7 @@ def convert(terminal: Terminal, *, output: ModelOutput, json: Json = False, sour
     network = source.load_network()
     if stays_apart(network, output):
         return _save(terminal, small_product(network, math.inf, Budget()) or network, output, json)
-    return _save(terminal, network if is_folder(output) else network.product(), output, json)
+    return _save(terminal, network if is_folder(output) else needed_product(network, Budget()), output, json)
 
 
 @command

@@ -1,6 +1,7 @@
 """The groups of options that commands share."""
 
 import glob
+import math
 import os
 import time
 from collections.abc import Callable
@@ -15,10 +16,11 @@ from sbo_sat.cli.terminal import Terminal
 from sbo_sat.errors import InputError
 from sbo_sat.exact.task import ALL_KINDS
 from sbo_sat.networks.loading import Loaded, read_network
-from sbo_sat.networks.network import Network
+from sbo_sat.networks.network import Network, origin_of
+from sbo_sat.networks.outline import outline
 from sbo_sat.networks.product import MAX_STATES
 from sbo_sat.questions.options import Options, plant_to_fix
-from sbo_sat.questions.routing import MODULAR, reaches_secret
+from sbo_sat.questions.routing import MODULAR, reaches_secret, small_product
 from sbo_sat.support.budget import MAX_NODES, MEMORY_LIMIT, Budget, Limits
 
 Answer = TypeVar("Answer")
@@ -106,13 +108,13 @@ class Source:
     max_states: Annotated[int, Option(metavar="N", min=1, help="Build no larger product.")] = MAX_STATES
 
     def load(self) -> Automaton:
-        return self._read().network.product()
+        return needed_product(self._read().network, Budget())
 
     def load_with_secrets(self, terminal: Terminal, bounds: "Bounds") -> Automaton:
         """For a command that needs the product."""
         if (context := get_current_context()).params.get("search") == MODULAR:
             raise InputError(f"{context.info_name} needs the product, so it takes no --search {MODULAR}")
-        plant = self.load_plant(terminal, bounds, lambda network, _: network.product())
+        plant = self.load_plant(terminal, bounds, needed_product)
         assert isinstance(plant, Automaton)
         return plant
 
@@ -124,7 +126,10 @@ class Source:
         def read() -> Automaton | Network:
             network, has_secrets = self._read()
             if not has_secrets:
-                raise InputError(f"{', '.join(self.models)}: no secret state; give --secret or --secret-from")
+                raise InputError(
+                    f"{', '.join(self.models)}: no secret state; give --secret or --secret-from "
+                    "(`info` lists the names)"
+                )
             budget = Budget(memory_limit=bounds.memory_limit)
             if reaches_secret(plant := choose(network, budget), budget) is False:
                 terminal.tell("warning: no secret state is reachable, so every notion holds trivially")
@@ -146,6 +151,19 @@ class Subject(Source):
     """A source that may be left out."""
 
     models: Annotated[list[str], Argument("[MODEL]...")] = field(default_factory=list)
+
+
+def needed_product(network: Network, budget: Budget) -> Automaton:
+    """Counting refuses a huge network at once, where building it up to the limit can take a minute."""
+    if product := small_product(network, math.inf, budget):
+        return product
+    if outline(network)["has_secret_histories"]:  # they were counted too, so the product may yet fit
+        return network.product()
+    raise InputError(
+        f"{origin_of(network.parts)}: {get_current_context().info_name} needs the product, which is too "
+        f"large for --max-states {network.max_states}; raise that, or choose with --component. "
+        "verify, enforce, compare, report and info need no product"
+    )
 
 
 def _expanded(path: str) -> list[str]:
