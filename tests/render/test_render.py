@@ -56,6 +56,11 @@ def test_each_file_format(tmp_path, form, start):
     assert (tmp_path / f"x.{form}").read_bytes().startswith(start)
 
 
+def test_a_label_is_drawn_unless_the_name_of_its_event_holds_it():
+    login = sbo_sat.load(EXAMPLES / "login.dot", watch="outputs", labels={"bye/*": "end"})
+    assert {"hello/nonce", "bye/closed / end"} <= {edge.label for edge in picture(login).edges}
+
+
 def test_the_leak_and_the_cuts_are_told_apart_without_colour():
     leak = sbo_sat.verify(VAN, "inf-sso").leak
     drawn = picture(VAN, leak=leak, disabled=[("harbour", "turn", "vault"), ("vault", "express", "flyover")])

@@ -139,7 +139,8 @@ def _edges(scene: Scene, number: dict[Any, int], numbered: bool) -> list[Edge]:
             newly_hidden=event in scene.newly_hidden,
             cut_earlier=arc in scene.cut_earlier,
         )
-        if not isinstance(source, frozenset) and model.label(event) not in (event, None):
+        spelt_already = (event, *event.split("/", 1))  # as under --watch
+        if not isinstance(source, frozenset) and model.label(event) not in (None, *spelt_already):
             event += f" / {model.label(event)}"
         sign = "\N{MULTIPLICATION SIGN} " * (edge.disabled or edge.cut_earlier) + "+ " * edge.added
         order = f" [{','.join(steps[arc])}]" if numbered and edge.leaking else ""
