@@ -13,6 +13,7 @@ from sbo_sat import Automaton
 from sbo_sat.notions import ask
 from sbo_sat.render.pictures.picture import picture
 from sbo_sat.render.pictures.views import VIEWS
+from sbo_sat.render.words.blocks import Paragraph
 from sbo_sat.render.words.trace import NO_COVER, steps_of
 
 NAMES = ["<b>", "a:b", "%a", "=1+1", "x_1^2", 'q"', "end\\", "&amp;", "\\N", "{#$~}"]
@@ -54,6 +55,11 @@ def test_each_file_format(tmp_path, form, start):
     result = sbo("draw", EXAMPLES / "fig14.json", "-n", "scso", "--cuts", "-o", tmp_path / f"x.{form}")
     assert result.exit_code == 0
     assert (tmp_path / f"x.{form}").read_bytes().startswith(start)
+
+
+def test_a_paragraph_keeps_its_punctuation_in_place():
+    text = "try --by local, events or hiding; or --by transitions,adding."
+    assert Paragraph.of(text).text == text
 
 
 def test_a_label_is_drawn_unless_the_name_of_its_event_holds_it():
