@@ -115,6 +115,7 @@ class _Attempt:
     def __init__(self, task: NetworkTask, places: frozenset[int], local: Network, budget: Budget) -> None:
         self._task, self._places, self._local, self._budget = task, places, local, budget
         self._border, self._is_whole = border_events(task.model, places), len(places) == len(task.model.parts)
+        self._open_requirements = () if self._is_whole else task.requirements  # to be checked on the whole
 
     def run(self, solve: Solving) -> NetworkEnforcement:
         """With K, the neighbourhood counts the events that it only shows, so its fix may fail on the whole.
@@ -156,10 +157,16 @@ class _Attempt:
                 neighbourhood=names,
             )
             is_proven = question.k is None or not overcounts
-            if is_proven and inner.stopped == INTERRUPTED and not task.requirements:
+            is_valid = is_proven and not self._open_requirements  # then the check is only a second one
+            if is_valid and inner.stopped == INTERRUPTED:
                 return answer
-            if checked := self._checked(answer, before, fixed, is_proven=is_proven):
-                return checked
+            try:
+                if checked := self._checked(answer, before, fixed, is_proven=is_proven):
+                    return checked
+            except (LimitError, KeyboardInterrupt) as stop:
+                if not is_valid:
+                    raise
+                return replace(answer, stopped=why_stopped(stop))
         return result
 
     def _local_task(self) -> NetworkTask:
@@ -221,8 +228,7 @@ class _Attempt:
             raise CheckError("the fix of a neighbourhood failed its verification on the whole network")
         if not (is_proven or isinstance(decision, Proof)):
             return None
-        unchecked = () if self._is_whole else task.requirements
-        if not plant.working(lambda: all(is_met(plant, after, one) for one in unchecked)):
+        if not plant.working(lambda: all(is_met(plant, after, one) for one in self._open_requirements)):
             return None
         answer = measured(answer, plant, lambda: after)
         return replace(answer, kept=None, whole=None) if answer.supervisor else answer

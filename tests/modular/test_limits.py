@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from pkgutil import resolve_name
 
 import pytest
 from oracle_networks import Net
@@ -124,17 +125,27 @@ def test_ctrl_c_gives_what_is_known(tmp_path):
         assert caught.value.result.stopped == "interrupted"
 
 
+@pytest.mark.parametrize(
+    ("by", "check_again", "status"),
+    [
+        ("local", "enforcing._verify_again", "optimal"),
+        ("transitions", "fixing._Attempt._checked", "feasible"),
+    ],
+)
 @pytest.mark.parametrize("stop", [sbo_sat.LimitError(TIME_UP), KeyboardInterrupt()], ids=repr)
-def test_a_stop_after_the_proof_keeps_the_fix(tmp_path, monkeypatch, stop):
+def test_a_stop_after_the_proof_keeps_the_fix(tmp_path, monkeypatch, stop, by, check_again, status):
     def check(*_):
         raise stop
 
-    monkeypatch.setattr(
-        "sbo_sat.modular.enforcing._verify_again", lambda *_: monkeypatch.setattr(Budget, "check", check)
-    )
+    def stopping(*arguments, **keywords):
+        monkeypatch.setattr(Budget, "check", check)
+        return original(*arguments, **keywords)
+
+    original = resolve_name(f"sbo_sat.modular.{check_again}")
+    monkeypatch.setattr(f"sbo_sat.modular.{check_again}", stopping)
     network = sbo_sat.load_network(line(tmp_path, 3), secret=["m1:busy"])
-    result = best_known(lambda: sbo_sat.enforce(network, "cso", by="local", search="modular"))
-    assert (result.status, result.cost, result.kept) == ("optimal", 1, None)
+    result = best_known(lambda: sbo_sat.enforce(network, "cso", by=by, search="modular"))
+    assert (result.status, result.cost, result.kept) == (status, 1, None)
 
 
 def test_an_expression_with_no_value_counts_only_where_it_is_reached(tmp_path):
