@@ -1,15 +1,16 @@
 """The answers about a network. They are the usual ones, with what its wording needs beside them."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from sbo_sat.components import Parts
+from sbo_sat.components import Parts, split
 from sbo_sat.modular.compiling import Compiled
 from sbo_sat.modular.system import Run, System
 from sbo_sat.networks.changing import NETWORK_KINDS, edited, named
 from sbo_sat.networks.network import Network
+from sbo_sat.networks.regions import Region, StateSets
 from sbo_sat.notions import Notion
 from sbo_sat.results import Enforcement, Leak, Size, Verdict
 from sbo_sat.rules import Conditions, Rule
@@ -104,9 +105,18 @@ def on_network(result: Enforcement, network: Network) -> Enforcement:
     ):
         return result
     values = {one.name: getattr(result, one.name) for one in fields(result)}
-    return FoundOnProduct(
-        **values, plain=result, fixed=edited(network, named(network, result.by, result.changes))
-    )
+    fixed = edited(_with_starts(network), named(network, result.by, result.changes))
+    return FoundOnProduct(**values, plain=result, fixed=fixed)
+
+
+def _with_starts(network: Network) -> Network:
+    """A glob of initial states means those that the product has, and a fix may leave it fewer. Name them."""
+    sets = network.stated
+    if not isinstance(sets, StateSets) or sets.initial is None:
+        return network
+    states = (split(start, len(network.parts)) for start in sorted(network.product().initial))
+    initial = Region.union(Region.where((part, [x]) for part, x in enumerate(state)) for state in states)
+    return replace(network, stated=sets._replace(initial=initial))
 
 
 def as_leak(compiled: Compiled, system: System, notion: Notion, run: Run) -> NetworkLeak:

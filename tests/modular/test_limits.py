@@ -206,6 +206,13 @@ def test_a_fix_may_cut_the_way_to_a_stated_start(tmp_path, by, search):
     assert len(plant.initial) == 2 and sbo_sat.verify(plant, "cso").opaque
 
 
+def test_a_fixed_network_has_the_starts_that_a_glob_meant(tmp_path):
+    parts = {"inner": ["0 a 1", "1 b 2", "2 a 1"], "outer": ["p b q", "q c q"]}
+    network = sbo_sat.load_network(write(tmp_path, parts), secret=["inner:1"], initial=["[02]|*"])
+    fixed = sbo_sat.enforce(network, "cso", by="events").enforced
+    assert fixed.product().initial == {"0|p", "2|q"}
+
+
 def test_a_network_says_so_if_no_secret_is_reachable(tmp_path):
     files = [*line(tmp_path), *write(tmp_path, {"stop": ["0 take0 1", "2 take5 2"]})]
     result = sbo("verify", *files, "-n", "cso", "--secret", "m9:busy")
