@@ -8,7 +8,7 @@ from sbo_sat.modular.plant import ModularPlant
 from sbo_sat.modular.system import Action, Cube, Run, State, System
 from sbo_sat.networks.changing import Edit
 from sbo_sat.networks.network import is_one_automaton
-from sbo_sat.networks.regions import StateSets
+from sbo_sat.networks.regions import Region, StateSets
 
 
 class Variants:
@@ -78,10 +78,15 @@ def _priced(plant: ModularPlant, edits: list[Edit]) -> list[Edit]:
     network = plant.network
     if not any(part.costs for part in network.parts):
         return edits
-    if not is_one_automaton(network.parts):  # the product keeps all that the parts' own starts lead to
+    stated = plant.compiled.sets.initial or Region()
+    if is_one_automaton(network.parts):
+        listed = plant.diagrams.everything
+    else:  # the product keeps all that the stated starts lead to, and all that the parts' own do
         plant = ModularPlant(replace(network, stated=StateSets(), secret_language=None), plant.effort.budget)
+        space = plant.space(plant.system)
+        starts = space.initial | plant.diagrams.in_cubes(plant.compiled.cubes(stated))
+        listed = space.closure(starts, plant.system.actions)
     compiled, diagrams, system = plant.compiled, plant.diagrams, plant.system
-    listed = diagrams.everything if is_one_automaton(network.parts) else plant.reachable.states()
     costs: dict[str, list[tuple[int, Cube]]] = {}  # a part with costs has no guards, so its source decides
     for place, part in enumerate(network.parts):
         for (source, event, _), cost in part.costs.items():

@@ -213,6 +213,13 @@ def test_a_fixed_network_has_the_starts_that_a_glob_meant(tmp_path):
     assert fixed.product().initial == {"0|p", "2|q"}
 
 
+def test_a_cut_has_its_cost_where_only_a_stated_start_leads(tmp_path):
+    files = write(tmp_path, {"inner": ["0 a 0", "1 b 2"], "outer": ["p a p"]})
+    files[0].write_text(json.dumps(json.loads(files[0].read_text()) | {"costs": [["1", "b", "2", 5]]}))
+    network = sbo_sat.load_network(files, secret=["inner:2"], initial=["1|p"])
+    assert sbo_sat.enforce(network, "cso", by="local", search="modular").cost == 5
+
+
 def test_a_network_says_so_if_no_secret_is_reachable(tmp_path):
     files = [*line(tmp_path), *write(tmp_path, {"stop": ["0 take0 1", "2 take5 2"]})]
     result = sbo("verify", *files, "-n", "cso", "--secret", "m9:busy")
