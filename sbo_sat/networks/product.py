@@ -86,8 +86,10 @@ class Product:
         return [name for name in names if name is not None and name not in self._numbering.state_number]
 
     def _initial(self, region: Region) -> list[str]:
-        for name in self.unreached(region):
-            raise InputError(f"the product never gets to {name!r}; start each component with component:state")
+        if names := self.unreached(region):
+            raise InputError(
+                f"the product never gets to {names[0]!r}; start each component with component:state"
+            )
         return self.within(region)
 
     def _one_state(self, cube: Cube) -> str | None:
