@@ -37,6 +37,11 @@ def test_the_page_names_the_notions_that_the_fixed_plant_still_fails(tmp_path):
     assert "The fixed plant meets every notion" in reported(tmp_path, TWO_LEAKS, "-n", "inf-sso")[1]
 
 
+def test_what_a_reduced_supervisor_does_is_a_list(tmp_path):
+    page = reported(tmp_path, TWO_LEAKS, "-n", "inf-sso", "--by", "supervisor")[1]
+    assert re.search(r'does this:</p><p class="listed">disable enter', page)
+
+
 def test_the_page_names_a_notion_that_the_fix_breaks(tmp_path):
     """The run that ends in secret is the only cover of the run that starts there."""
     transitions = [["s", "a", "x"], ["p", "a", "y"], ["y", "u", "z"], ["z", "b", "t"]]

@@ -126,7 +126,9 @@ def _remarks(fix: Enforcement) -> list[str]:
     if not fix.changes or not fix.kept:
         return []
     price = [f"This has {cost}." for cost in filter(None, [cost_in_words(fix)])]
-    return [*price, *_texts([*what_is_left(fix), *tell_supervisor(fix), *advice(fix)])]
+    # Not stripped: the template lists the lines that are indented.
+    reduced = [block.text for block in tell_supervisor(fix) if not isinstance(block, Table)]
+    return [*price, *_texts(what_is_left(fix)), *reduced, *_texts(advice(fix))]
 
 
 def _texts(blocks: Iterable[Block]) -> list[str]:
