@@ -220,6 +220,14 @@ def test_a_cut_has_its_cost_where_only_a_stated_start_leads(tmp_path):
     assert sbo_sat.enforce(network, "cso", by="local", search="modular").cost == 5
 
 
+def test_only_a_cut_is_said_to_maybe_stop_the_plant(tmp_path, monkeypatch):
+    monkeypatch.setattr(tuning, "COUNTING_WORK", 0)
+    files = write(tmp_path, {"inner": ["0 a 1", "0 b 2"], "outer": ["p b q"]})
+    for by in ("adding", "transitions"):
+        fix = sbo("enforce", *files, "-n", "cso", "--secret", "inner:1", "--search", "modular", "--by", by)
+        assert fix.exit_code == 0 and ("may stop the plant" in fix.output) == (by == "transitions")
+
+
 def test_a_network_says_so_if_no_secret_is_reachable(tmp_path):
     files = [*line(tmp_path), *write(tmp_path, {"stop": ["0 take0 1", "2 take5 2"]})]
     result = sbo("verify", *files, "-n", "cso", "--secret", "m9:busy")

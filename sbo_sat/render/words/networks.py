@@ -95,5 +95,5 @@ def _what_is_left(result: NetworkEnforcement) -> Iterator[Block]:
         yield Line(
             "Warning: more than half the plant is lost. Try --keep, --nonblocking or --by hiding.", "warning"
         )
-    elif result.gets_stuck is None:
+    elif result.gets_stuck is None and not CUTTING_KINDS.isdisjoint(result.by):
         yield Line("Note: this fix may stop the plant. Add --no-deadlock to rule that out.")
