@@ -1,6 +1,6 @@
 """One measurement, as a process of its own: python cells.py NAME ARGUMENTS_AS_JSON
 
-It prints its figures as JSON. It uses only public names, so that it runs on any release.
+It prints its figures as JSON. With `--against` it also runs on the other checkout, so it uses few private names.
 """
 
 import gc
@@ -12,6 +12,8 @@ from pathlib import Path
 from typing import Any, cast
 
 import sbo_sat
+from sbo_sat.questions.enforce import wait_for_compilers
+from sbo_sat.support.budget import Budget
 
 Figures = dict[str, Any]
 _VERDICTS = {True: "opaque", False: "leaks", None: "undecided"}
@@ -86,7 +88,7 @@ def check() -> Figures:
 
 
 def supervise(path: str, notion: str, k: int | None, options: dict[str, Any]) -> Figures:
-    """The whole job, and then its two main steps alone. Those are not public, so it needs this release."""
+    """The whole job, and then its two main steps alone. Those are not public."""
     from sbo_sat.games.reduction import merged
     from sbo_sat.questions.games import supervisor_game
     from sbo_sat.questions.options import read_options
@@ -174,13 +176,7 @@ def small(paths: list[str], secret: list[str] | None) -> Figures:
 
 def _warm_up() -> None:
     """Imports and compiling come before the clock starts."""
-    try:
-        from sbo_sat.questions.enforce import wait_for_compilers
-        from sbo_sat.support.budget import Budget
-
-        wait_for_compilers(Budget())
-    except ImportError:  # a release that compiles as soon as a plant is large
-        pass
+    wait_for_compilers(Budget())
     sbo_sat.enforce(sbo_sat.generate("building", 1, side=10), "inf-sso")
 
 

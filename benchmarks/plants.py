@@ -34,7 +34,7 @@ def write_opaque(name: str, folder: Path) -> Path:
 def write_families(folder: Path) -> None:
     for name, (family, knobs) in FAMILIES.items():
         data = sbo_sat.generate(family, 1, **knobs).to_dict()
-        data.pop("components", None)  # the first release does not read this key
+        data.pop("components", None)  # a product is measured as one plain automaton
         (folder / f"{name}.json").write_text(json.dumps(data), encoding="utf-8")
 
 
