@@ -67,6 +67,26 @@ def test_values_that_stand_for_the_right_ones_pass():
     )
 
 
+@pytest.mark.parametrize("flag", ["yes", 1.0, ["a list"], {"a set"}, numpy.array(True), "", [], {}], ids=repr)
+def test_a_flag_is_whatever_python_takes_as_true_or_false(flag):
+    dead_end = sbo_sat.Automaton(initial=["0"], secret=["1"], transitions=[("0", "go", "1")])
+    assert sbo_sat.enforce(dead_end, "cso", no_deadlock=flag).status == ("infeasible" if flag else "optimal")
+
+
+def test_an_option_that_is_false_is_left_out():
+    assert sbo_sat.enforce(VAN, "cso", method=False, progress=False) == sbo_sat.enforce(VAN, "cso")
+
+
+def test_a_generator_is_read_whole():
+    options = {"by": ["events", "hiding"], "hideable": VAN.events[:2]}
+    once = {name: iter(value) for name, value in options.items()}
+    assert sbo_sat.enforce(VAN, "inf-sso", **once) == sbo_sat.enforce(VAN, "inf-sso", **options)
+
+
+def test_a_limit_may_be_any_number():
+    assert sbo_sat.load(EXAMPLES / "cash-van.json", max_states=numpy.float32(1e3)) == VAN
+
+
 @pytest.mark.parametrize(
     "wrong", [None, 3, [3], b"van.json", VAN, VAN.to_dict()], ids=lambda one: type(one).__name__
 )

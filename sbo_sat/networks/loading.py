@@ -5,7 +5,7 @@ import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
-from typing import Any, NamedTuple, ParamSpec, TypeVar
+from typing import Any, NamedTuple, ParamSpec, SupportsFloat, TypeVar
 
 from sbo_sat.automaton import COMPLEMENTS, EVENT_LISTS, STATE_LISTS, Automaton
 from sbo_sat.errors import InputError, ModelWarning
@@ -29,7 +29,7 @@ from sbo_sat.networks.selection import choose
 from sbo_sat.support.arguments import checked
 from sbo_sat.support.files import PathLike
 from sbo_sat.support.memory import no_garbage_collection
-from sbo_sat.support.names import as_list, is_whole, listed, one_of
+from sbo_sat.support.names import as_list, listed, one_of
 
 Names = Iterable[str | int] | None
 Paths = PathLike | Iterable[PathLike]
@@ -206,7 +206,7 @@ def _checked(options: Mapping[str, Any]) -> dict[str, Any]:
             raise InputError(f"labels: expected a mapping from events to labels, not {given['labels']!r:.60}")
     if "secret_from" in given:
         one_of("source of secrets", given["secret_from"], SECRET_SOURCES)
-    if not is_whole(most := given.get("max_states", MAX_STATES)) and not isinstance(most, float):
+    if not isinstance(most := given.get("max_states", MAX_STATES), SupportsFloat):
         raise InputError(f"max_states: expected a number, not {most!r:.60}")
     for one, other in (("secret", "secret_from"), *COMPLEMENTS.items()):
         if one in given and other in given:

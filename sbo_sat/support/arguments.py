@@ -5,10 +5,10 @@ import functools
 import inspect
 import os
 import reprlib
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from numbers import Integral, Real
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence, Sized
+from numbers import Real
 from types import NoneType, UnionType
-from typing import Any, TypeVar, Union, cast, get_args, get_origin
+from typing import Any, SupportsFloat, TypeVar, Union, cast, get_args, get_origin
 
 from sbo_sat.errors import InputError
 from sbo_sat.support.names import nearest
@@ -27,6 +27,7 @@ _SYNONYMS = {
     "proof": "certificate",
     "jobs": "workers",
 }
+_WORDS_FOR_NO = ("false", "no", "off", "0")  # to Python they are true
 _NOUNS: dict[object, str] = {
     str: "a string",
     bool: "True or False",
@@ -64,6 +65,8 @@ def checked(function: Function) -> Function:
                     else f"it takes {', '.join(named)}"
                 )
                 raise InputError(f"{function.__name__}: unknown argument {name!r}; {hint}")
+        # A list may be read more than once, and a generator would be empty the second time.
+        keywords |= {name: list(value) for name, value in keywords.items() if isinstance(value, Iterator)}
         return function(*values, **keywords)
 
     call.__doc__ = function.__doc__ and with_topics(function.__doc__)
@@ -93,7 +96,8 @@ def meant(typed: str, known: Collection[str]) -> str | None:
 
 
 def _check_type(place: str, value: object, kinds: tuple[type, ...]) -> None:
-    if not any(_fits(value, kind) for kind in kinds):
+    is_left_out = NoneType in kinds and type(value) in (bool, int, str, tuple, list, dict) and not value
+    if not is_left_out and not any(_fits(value, kind) for kind in kinds):
         raise InputError(f"{place} must be {_expected(kinds)}, not {_shown(value)}")
 
 
@@ -105,10 +109,11 @@ def _kinds(annotation: Any) -> tuple[type, ...]:
 
 
 def _fits(value: object, kind: type) -> bool:
-    if kind is bool:  # NumPy's truth values are no integers
-        return value is None or isinstance(value, Integral) or type(value).__name__ in ("bool", "bool_")
+    if kind is bool:
+        has_truth = hasattr(value, "__bool__") or isinstance(value, Sized)
+        return has_truth and not (isinstance(value, str) and value.lower() in _WORDS_FOR_NO)
     if kind in (int, float):
-        return isinstance(value, Real)
+        return isinstance(value, SupportsFloat)
     if kind in (Iterable, Sequence):
         return value is None or isinstance(value, Iterable)
     return isinstance(value, kind)
