@@ -7,7 +7,7 @@ from typing import Any
 
 from sbo_sat.automaton import COMPLEMENTS, SECRET_KEYS, STATE_LISTS, Automaton, Transition
 from sbo_sat.errors import InputError
-from sbo_sat.formats.draft import Draft
+from sbo_sat.formats.draft import Draft, warn
 from sbo_sat.formats.variables import Variable
 from sbo_sat.networks.agreement import events_of, flagged_events, labels_of, sets_of
 from sbo_sat.networks.naming import NetworkNames
@@ -41,11 +41,23 @@ def take_secrets(parts: Sequence[Draft], source: str) -> None:
 
 def move_starts(parts: Sequence[Draft], patterns: object) -> None:
     """In a list of initial states, `component:state` and a comparison say where that component starts."""
-    conditions = [one.strip() for name in as_list(patterns, "initial") for one in re.split("[&,]", str(name))]
+    entries = [one for name in as_list(patterns, "initial") for one in str(name).split(",")]
+    conditions = [one.strip() for entry in entries for one in entry.split("&")]
+    if len(entries) > 1 and any("&" in entry and ":" in entry for entry in entries):
+        warn(
+            origin_of(parts),
+            "--initial starts each component on its own, so every combination of the named states is "
+            "initial; to pair them, name whole states",
+        )
     for part in parts:
         own = {f"{alias}:{state}": state for alias in part.aliases for state in part.states}
         starts = select("initial state", patterns, (), own, strict=False)
-        named = [own[name] for name in sorted({*starts, *conditions}) if name in own]
+        starts |= (
+            select("initial state", conditions, (), own, strict=False)
+            if any("&" in x for x in entries)
+            else set()
+        )
+        named = [own[name] for name in sorted(starts) if name in own]
         names = Names((), (), [replace(part.as_component(alone=True), components=())])
         compared = [set(found[1]) for one in conditions if (found := names.comparison(one))]
         if compared and isinstance(part, Variable) and part.has_unlisted_values():

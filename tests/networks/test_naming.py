@@ -105,3 +105,14 @@ def test_an_unknown_state_of_a_product_gets_a_short_error(name):
     message = result.output.partition("six-parts.wmod")[2]
     assert result.exit_code == 2 and len(message) < 250
     assert ("component:state" if name == "zzzz" else "courier:in_the_laboratory") in message
+
+
+def test_conditions_on_the_start_are_read_whole(tmp_path):
+    for name in "ab":
+        (tmp_path / f"{name}.json").write_text(
+            json.dumps({"initial": ["p"], "transitions": [["p", name, "q"]]})
+        )
+    files = sorted(tmp_path.iterdir())
+    assert sbo_sat.load(files, initial=["a:q&b:*"]).initial == {"q|p", "q|q"}
+    with pytest.warns(sbo_sat.ModelWarning, match="every combination"):
+        assert len(sbo_sat.load(files, initial=["a:p&b:q,a:q&b:p"]).initial) == 4
