@@ -213,7 +213,7 @@ def test_a_written_supervisor_makes_the_closed_loop_opaque(tmp_path, form):
     made = sbo(
         "enforce", plant, "-n", "inf-sso", "--by", "supervisor", "--objective", "kept", "--supervisor", path
     )
-    assert made.exit_code == 0 and "supervisors whose memory" in made.stdout
+    assert made.exit_code == 0 and "with more memory may allow more" in made.stdout
     assert (
         sbo("verify", plant, path, "-n", "inf-sso", *(["--initial", "boss:q0"] * (form == "csv"))).exit_code
         == 0
