@@ -16,7 +16,7 @@ from array import array
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property, partial
+from functools import cache, cached_property, partial, reduce
 from itertools import chain, filterfalse, product, repeat
 from math import prod
 from operator import itemgetter
@@ -24,6 +24,7 @@ from typing import Any, NamedTuple
 
 FORMAT, MOST_BYTES, MOST_ADDABLE = 1, 300_000_000, 100_000
 FREE_WORK, WORK_A_BYTE = 2_000_000, 20  # a unit of work is about a microsecond
+FREE_NODES = 500_000  # of an unfolding: sbo-sat itself unfolds no further
 Transition = tuple[str, str, str]
 Variable = tuple[Any, ...]  # ("made", change), ("alive", states) or ("kept", source, disablers, adders)
 Facts = dict[Variable, bool]  # what is assumed; as a clause, literals of which one holds
@@ -533,7 +534,10 @@ class Unfolded(Graph):
         self.reads = grouped(((x, event), y) for x, event, y in language["transitions"])
         self.pairs, self.read_on = set(map(tuple, plant.model.get("secret_pairs", ()))), cache(self._read_on)
         read = tuple(sorted(set(language["initial"])))
-        super().__init__(plant, [(x, x if self.pairs else "", read) for x in plant.initial], ranked=ranked)
+        # The numbers of a proof tell all starts apart. Without them, only a start with a pair matters.
+        apart = plant.initial if ranked and self.pairs else {start for start, _ in self.pairs}
+        self.free = set[Any]()
+        super().__init__(plant, [(x, x if x in apart else "", read) for x in plant.initial], ranked=ranked)
 
     def state(self, node: Any) -> str:
         return str(node[0])
@@ -548,14 +552,17 @@ class Unfolded(Graph):
 
     def successors(self, node: Any) -> list[Any]:
         (_, start, read), leaving = node, self.leaving(node)
-        # Pairs alone only multiply the plant by its starts, which ordinary models do, so they count for less.
-        work = len(leaving) * (2 + len(read) // 64) if self.alphabet else 1 + len(leaving) // 4
-        self.plant.allowance.spend(work)
+        if len(self.free) < FREE_NODES and len(read) < 64:
+            self.free.add(node)
+        if node not in self.free:
+            # Pairs alone only multiply the plant by its starts, as ordinary models do, so they count less.
+            work = len(leaving) * (4 + len(read) // 2) if self.alphabet else 1 + len(leaving) // 4
+            self.plant.allowance.spend(work)
         return [(y, start, self.read_on(read, e) if e in self.alphabet else read) for _, e, y in leaving]
 
     def _read_on(self, read: tuple[str, ...], event: str) -> tuple[str, ...]:
         targets = [y for x in read for y in self.reads.get((x, event), ())]
-        self.plant.allowance.spend(2 + (len(read) + len(targets)) // 4)
+        self.plant.allowance.spend(len(targets) // 4 if len(targets) > 2 * 64 else 0)
         return tuple(sorted(set(targets)))
 
 
@@ -718,11 +725,12 @@ class Obligation:
         places = self.widest if is_ending else runs.starts
         place = next((p for p in places if graph.state(graph.nodes[p // 3]) == proof["start"]), -1)
         require(place >= 0, "the run cannot start there")
-        estimate, delay = self.widest[place] if is_ending else covers.settle(covers.starts), 0
+        first, word, delay = place, list[Any](), 0
         for number, t in enumerate([*steps, None]):
             if number == proof["marker"]:
                 require(MARK in runs.moves(place), "the marker is out of place")
-                place, estimate = place + 1, covers.step(estimate, MARK)
+                place += 1
+                word.append(MARK)
             if t:
                 target = dict(graph.edges(place // 3, runs.variant)).get(t, -1)
                 is_there = target >= 0 and (
@@ -730,10 +738,12 @@ class Obligation:
                 )
                 require(is_there, f"the run may lack its step {number + 1}")
                 delay += place % 3 == AFTER and not runs.variant.hidden(t[1])
-                place, estimate = 3 * target + place % 3, covers.step(estimate, covers.label(t[1]))
+                place = 3 * target + place % 3
+                word.append(covers.label(t[1]))
         require(runs.accepts(place), "the run needs no cover")
         require(self.k is None or delay <= self.k, "the run is longer than K after its marker")
-        require(not any(map(covers.accepts, estimate)), "the run may have a cover")
+        estimate = self.widest[first] if is_ending else covers.settle(covers.starts)
+        require(not any(map(covers.accepts, reduce(covers.step, word, estimate))), "the run may have a cover")
 
     @cached_property
     def widest(self) -> dict[int, set[int]]:
@@ -757,7 +767,9 @@ class Obligation:
         estimates = list(map(read_places, proof["estimates"]))
         at_place = grouped((triple[0], triple) for triple in proof["invariant"])
         highest = max(chain(simulators, at_place, *estimates, *simulators.values()), default=0)
-        graph = self.graph(ranked=True)
+        if self.plant.has_history:
+            self.check_length(len(simulators) + len(at_place), facts)
+        graph = self.graph(ranked=bool(simulators or at_place or highest))
         require(highest < 3 * len(graph.nodes), "the proof refers to a place that does not exist")
         require(len(simulators) == len(proof["simulation"]), "a place has two sets of simulators")
         sides = self.sides(graph, facts)
@@ -787,6 +799,18 @@ class Obligation:
                     then, known = following[label]
                     later = delay + (place % 3 == AFTER and label not in self.uncounted)
                     require(holds(target, then, later, known), "the invariant is not closed")
+
+    def check_length(self, named: int, facts: Facts) -> None:
+        """A proof names each place where a run first needs a cover. So a short walk can spare unfolding."""
+        runs, needy = self.sides(self.graph(ranked=False), facts)[0], set()
+
+        def onward(place: int) -> list[int]:
+            needy.update([place] * runs.accepts(place))
+            require(len(needy) <= named, "the proof is too short for the runs that need a cover")
+            goes_on = place % 3 != AFTER and len(runs.graph.nodes) < FREE_NODES // 20
+            return [target for _, target in runs.steps(place)] if goes_on else []
+
+        closure(runs.starts, onward)
 
     @staticmethod
     def check_simulation(runs: Side, covers: Side, simulators: dict[int, Sequence[int]]) -> None:
@@ -972,10 +996,12 @@ def check_arithmetic(
         factors = grouped(step["sum"]).items()
         parts = (times(item(rows, row, "a row"), sum(some)) for row, some in factors)
         if step["rule"] == "cut":  # add bounds 0 <= x <= 1, divide, and round up
+            spend(sum(len(item(rows, row, "a row")[0]) for row, _ in factors))
             bounds = (({x: 1}, 0) if value else ({x: -1}, -1) for x, value in map(literal, step["bounds"]))
             (coefficients, least), divisor = combined(chain(parts, bounds)), step["divisor"]
-            rows.append(({x: -(-c // divisor) for x, c in coefficients.items()}, -(-least // divisor)))
-            spend(sum(1 + c.bit_length() // 256 for c in (least, *coefficients.values())))
+            rounded = ((x, -(-c // divisor)) for x, c in coefficients.items())
+            rows.append(({x: c for x, c in rounded if c}, -(-least // divisor)))
+            spend(sum(4 + c.bit_length() // 64 for c in (least, *coefficients.values())))
         else:
             (coefficients, least), case = combined(parts), dict(assumed)
             most = sum(c * case[x] if x in case else max(c, 0) for x, c in coefficients.items())

@@ -204,7 +204,6 @@ FORGERIES = [
     (opaque(estimates=[[12]]), "a place that does not exist"),
     (opaque(estimates=["-1"]), "or a hexadecimal number"),
     (opaque(simulation=[[0, []], [0, []]]), "two sets of simulators"),
-    (opaque() | {"model": remembering(40)}, "far more work than the size of the file"),
     (best({"by": ["menu"], "changes": [cut(B)]}, model={"uncontrollable": ["b"]}), "uncontrollable cut"),
     (best({"by": ["menu"], "changes": [cut(B, add=[["0", "a", "new"]])]}), '"new" is not a state'),
     (best({"by": ["adding"]}, model={"states": list(map(str, range(183)))}), "too many transitions"),
@@ -248,6 +247,8 @@ FORGERIES = [
     (best(claim={"status": "unknown"}), "cost: 1 is not null"),
     (best(claim={"lower_bound": 2}), "does not meet the cost"),
     (best(claim=NO_SET | {"status": "infeasible"}), "lower_bound: 1 is not null"),
+    (opaque() | {"model": remembering(40)}, "too short"),
+    (leaks(start="p", run=[]) | {"model": remembering(40) | {"unobservable": ["a", "b"]}}, "needs no cover"),
     *GAME_FORGERIES,
     *NETWORK_FORGERIES,
 ]
@@ -256,6 +257,7 @@ FORGERIES = [
 @pytest.fixture(autouse=True)
 def little_free_work(monkeypatch):
     monkeypatch.setattr(checker, "FREE_WORK", 10_000)
+    monkeypatch.setattr(checker, "FREE_NODES", 4_096)
 
 
 def test_the_certificates_behind_the_forgeries_are_sound():
@@ -302,10 +304,34 @@ def test_a_leak_needs_no_unfolding():
     assert checker.check(leaks(**run) | {"model": remembering(40)})[-1] == "Proven: the plant is not opaque."
 
 
-def test_the_limit_on_work_can_be_lifted(tmp_path):
-    model, path = remembering(13), tmp_path / "proof.json"
+def never_secret(events):
+    model = remembering(events)
     model["secret_language"] |= {"states": ["never"], "marked": ["never"]}
-    path.write_text(json.dumps(opaque() | {"format": 1, "model": model}))
+    return opaque() | {"format": 1, "model": model}
+
+
+def test_a_tiny_proof_may_unfold_as_far_as_sbo_sat_does():
+    assert checker.check(never_secret(12))[-1] == "Proven: the plant is opaque."
+
+
+def test_starts_with_no_pair_do_not_multiply_the_work():
+    ring = [[str(n), "a", str((n + 1) % 1000)] for n in range(1000)]
+    model = {"initial": [row[0] for row in ring], "transitions": ring, "states": ["x"]}
+    certificate = opaque() | {"model": model | {"secret_pairs": [["0", "x"]]}}
+    assert checker.check(certificate)[-1] == "Proven: the plant is opaque."
+
+
+def test_many_dense_cuts_count_as_work():
+    chain = {"initial": ["0"], "transitions": [[str(n), "a", str(n + 1)] for n in range(500)]}
+    steps = [{"rule": "cut", "sum": [[0, 1]], "bounds": [], "divisor": 1}] * 500
+    proof = {"bound": {"variables": [], "clauses": [], "steps": steps}}
+    with pytest.raises(checker.Refused, match="far more work"):
+        checker.check(best(claim=NO_SET | {"lower_bound": 1}) | {"model": chain, "proof": proof})
+
+
+def test_the_limit_on_work_can_be_lifted(tmp_path):
+    path = tmp_path / "proof.json"
+    path.write_text(json.dumps(never_secret(13)))
     assert (checker.main([path]), checker.main(["--no-limit", path])) == (1, 0)
     assert sbo_sat.check(path, no_limit=True) == {"opaque": True}
 
