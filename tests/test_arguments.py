@@ -52,6 +52,7 @@ def test_a_value_of_the_wrong_type_and_an_unknown_keyword_are_named(function):
         ({"timeout": 2}, "'timeout'; did you mean 'time_limit'"),
         ({"K": 2}, "'K'; did you mean 'k'"),
         ({"hidden": ["north"]}, "'hidden'; it takes model, notion"),
+        ({"certificate": False}, "certificate must be a path or None, not False"),
         ({"no_deadlock": "false"}, "no_deadlock must be True or False, not 'false'"),
     ],
 )

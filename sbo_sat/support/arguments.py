@@ -96,7 +96,8 @@ def meant(typed: str, known: Collection[str]) -> str | None:
 
 
 def _check_type(place: str, value: object, kinds: tuple[type, ...]) -> None:
-    is_left_out = NoneType in kinds and type(value) in (bool, int, str, tuple, list, dict) and not value
+    is_empty = type(value) in (bool, int, str, tuple, list, dict) and not value
+    is_left_out = is_empty and NoneType in kinds and os.PathLike not in kinds
     if not is_left_out and not any(_fits(value, kind) for kind in kinds):
         raise InputError(f"{place} must be {_expected(kinds)}, not {_shown(value)}")
 
