@@ -22,7 +22,7 @@ class CertificateError(SboSatError):
 
 
 class ModelWarning(UserWarning):
-    """A file was read or written, but part of it was ignored, assumed or lost."""
+    """A file was read or written, but part of it was ignored, assumed or lost; or an answer is of no use."""
 
 
 class Interrupted(KeyboardInterrupt):

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from sbo_sat.errors import InputError
@@ -23,6 +23,17 @@ def as_document(strategy: Strategy) -> dict[str, Any]:
         for (observation, word), target in answers.items()
     ]
     return {"format": FORMAT, "initial": "e0", "moves": moves}
+
+
+def keeps(observation: str, word: Sequence[str]) -> bool:
+    return bool(word) and word[-1] == observation
+
+
+def editor_warning(document: Mapping[str, Any] | None) -> str:
+    moves = document["moves"] if document else []
+    if moves and not any(keeps(observation, word) for _, observation, word, _ in moves):
+        return "this editor erases everything that the plant shows; narrow --erasable"
+    return ""
 
 
 class Editor:

@@ -1,6 +1,7 @@
 """The best changes that make a plant opaque."""
 
 import math
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from importlib import import_module
@@ -8,10 +9,11 @@ from typing import TYPE_CHECKING, Unpack
 
 from sbo_sat.automaton import Automaton
 from sbo_sat.changes import removed
-from sbo_sat.errors import LimitError
+from sbo_sat.errors import LimitError, ModelWarning
 from sbo_sat.exact import tuning
 from sbo_sat.exact.task import DEFAULT_KINDS, PERMISSIVE, Task
 from sbo_sat.games.closed_loop import decisions_in, reduced_supervisor
+from sbo_sat.games.editor_file import editor_warning
 from sbo_sat.modular.answers import on_network
 from sbo_sat.modular.task import NetworkTask
 from sbo_sat.networks.network import Network
@@ -67,6 +69,8 @@ def enforce(
         model, notion, k, method, objective, options, certified=certificate is not None
     )
     result = run_task(task, budget, certificate=certificate)
+    if warning := editor_warning(result.editor):
+        warnings.warn(warning, ModelWarning, stacklevel=3)
     return delivered(on_network(result, model) if isinstance(model, Network) else result)
 
 

@@ -201,7 +201,9 @@ def _narrowing(model: Automaton | Network, key: str, value: object) -> frozenset
             raise InputError(f"--max-edits must be a whole number of 0 or more, not {value!r:.20}")
         return int(value)
     if NARROWING[key] == EDITING:
-        return select(f"{key} observation", value, observations(model))
+        labels = observations(model)
+        is_none = isinstance(value, list) and value == ["[]"] and "[]" not in labels  # as Python spells it
+        return select(f"{key} observation", [] if is_none else value, labels)
     return Vocabulary((), model.events, model.components).events(f"{key.replace('_', '-')} event", value)
 
 

@@ -93,6 +93,7 @@ def test_whatever_survives_a_change_of_shape_is_true_of_the_model_as_it_is_read(
     assert min(outcomes["true"], outcomes["refused"]) > 300
 
 
+@pytest.mark.filterwarnings("ignore:this editor erases")
 def test_whatever_survives_of_a_supervisor_or_an_editor_is_true():
     outcomes = Counter()
     for seed in range(100):

@@ -17,6 +17,7 @@ def test_the_certificates_behind_the_forgeries_are_sound():
     assert checker.check(edited())[-1] == "Proven: this editor is valid and costs 1, and none costs less."
 
 
+@pytest.mark.filterwarnings("ignore:this editor erases")
 def test_every_answer_on_a_plant_with_cycles_is_proven_whole():
     claims = [game_case(seed, acyclic=False)["claim"] for seed in range(100)]
     kinds = {("editor" in claim, claim["status"]) for claim in claims}

@@ -14,6 +14,7 @@ from sbo_sat import Automaton, Editor, InputError
 from sbo_sat.games import editors
 from sbo_sat.render.words.text import describe
 
+pytestmark = pytest.mark.filterwarnings("ignore:this editor erases")
 SEEDS = int(os.environ.get("SBO_SAT_GAME_SEEDS", "25"))
 DOOR = {
     "format": 1,
@@ -110,7 +111,12 @@ def test_the_text_shows_a_leak_beside_its_answer_and_says_whom_it_fools():
 
 def test_erasing_everything_is_warned_of():
     data = {"initial": ["0"], "secret": ["S"], "transitions": [["0", "go", "S"]]}
-    assert "erases everything" in describe(edit(data, "cso", erasable=["go"]))[-1].text
+    with pytest.warns(sbo_sat.ModelWarning, match="erases everything"):
+        assert "erases everything" in describe(edit(data, "cso", erasable=["go"]))[-1].text
+
+
+def test_empty_brackets_stand_for_no_observation():
+    assert edit(detour(1), "cso", insertable=["[]"]).status == "infeasible"
 
 
 def test_no_editor_mends_a_leak_of_the_empty_observation():

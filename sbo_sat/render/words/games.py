@@ -1,11 +1,11 @@
 """Supervisors and editors in words."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from itertools import groupby
 from typing import Any
 
 from sbo_sat.automaton import Automaton
-from sbo_sat.games.editor_file import Editor
+from sbo_sat.games.editor_file import Editor, editor_warning, keeps
 from sbo_sat.render.words.blocks import Block, Line, Paragraph, Table
 from sbo_sat.render.words.phrases import joined
 from sbo_sat.results import Disabling, Enforcement, Size
@@ -90,9 +90,9 @@ def editor_actions(editor: Mapping[str, Any], most: int | None = _MOST_SEEN) -> 
     """What the editor ever makes up, and what it ever erases, as one statement or none."""
     made_up, erased = set[str](), set[str]()
     for _, observation, word, _ in editor["moves"]:
-        keeps = _keeps(observation, word)
-        made_up.update(word[:-1] if keeps else word)
-        erased.update([observation] * (not keeps))
+        is_kept = keeps(observation, word)
+        made_up.update(word[:-1] if is_kept else word)
+        erased.update([observation] * (not is_kept))
     kinds = (("make up", made_up), ("erase", erased))
     parts = [f"{verb} {joined(in_natural_order(labels), 'or', most)}" for verb, labels in kinds if labels]
     return [f"at times {', and '.join(parts)}"] if parts else []
@@ -135,12 +135,9 @@ def game_remarks(result: Enforcement) -> list[str]:
 
 
 def game_warning(result: Enforcement) -> str:
-    moves = result.editor["moves"] if result.editor else []
-    if moves and not any(_keeps(observation, word) for _, observation, word, _ in moves):
-        return "this editor erases everything that the plant shows; narrow --erasable"
     if result.supervisor and result.kept and 2 * result.kept.transitions < Size.of(result.model).transitions:
         return "more than half the plant is lost. Try --by editing or --by hiding"
-    return ""
+    return editor_warning(result.editor)
 
 
 def _about_supervisor(result: Enforcement) -> list[str]:
@@ -166,7 +163,3 @@ def _why_no_editor(result: Enforcement) -> str:
     if result.max_edits is not None:
         return f"No editor gets by with {counted(result.max_edits, 'edit')} for each observation."
     return "No editor exists with what it may make up and erase; see --insertable and --erasable."
-
-
-def _keeps(observation: str, word: Sequence[str]) -> bool:
-    return bool(word) and word[-1] == observation
