@@ -1,12 +1,12 @@
 """A plant as its components, of which the product is one view."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 
-from sbo_sat.automaton import Automaton, Transition
+from sbo_sat.automaton import Automaton
 from sbo_sat.components import Component
 from sbo_sat.errors import InputError
 from sbo_sat.formats.draft import Draft
@@ -77,17 +77,6 @@ class Network:
             Its label, or None if it is hidden.
         """
         return None if event in self.unobservable else self.labels.get(event, event)
-
-    def observation(self, run: Iterable[Transition]) -> tuple[str, ...]:
-        """What the intruder sees of a run.
-
-        Args:
-            run: Its transitions, in order.
-
-        Returns:
-            The labels of the observable ones.
-        """
-        return tuple(label for transition in run if (label := self.label(transition.event)))
 
     def __getstate__(self) -> dict[str, object]:
         """Without the views that are kept with it."""
