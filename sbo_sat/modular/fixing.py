@@ -19,6 +19,7 @@ from sbo_sat.modular.plant import ModularPlant
 from sbo_sat.modular.requirements import is_met
 from sbo_sat.modular.space import Reachable
 from sbo_sat.modular.task import NetworkTask
+from sbo_sat.modular.untying import untied
 from sbo_sat.networks.changing import NETWORK_KINDS, edited, edits, named
 from sbo_sat.networks.naming import NetworkNames
 from sbo_sat.networks.network import Network, product_within
@@ -47,7 +48,9 @@ def neighbourhood_fix(task: NetworkTask, budget: Budget, solve: Solving) -> Netw
                 return _unchanged(task)
         elif set(task.mechanism.by) <= CUTTING_KINDS and (conflict := unstoppable_leak(plant, task)):
             return replace(result, status="infeasible", lower_bound=None, conflict=conflict)
-        network = replace(task.model, parts=tuple(plant.compiled.parts), stated=plant.compiled.sets)
+        # An untied variable has events, and `local` would then offer to cut them there.
+        parts = tuple(plant.compiled.parts) if "local" in task.mechanism.by else untied(plant.compiled)
+        network = replace(task.model, parts=parts, stated=plant.compiled.sets)
         for places, local in _neighbourhoods(plant, network, task):
             result = _Attempt(replace(task, model=network), places, local, budget).run(solve)
             if result.fixed or result.stopped or len(places) == len(network.parts):

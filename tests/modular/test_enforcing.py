@@ -2,15 +2,19 @@
 
 import itertools
 import random
+from dataclasses import replace
 
 import oracle
 import oracle_changes
 import pytest
 from nets import is_small, loaded, seeds
 from oracle_networks import Net, spelt
-from samples import SHARED, needs_shared, shared_json
+from samples import EXAMPLES, SHARED, needs_shared, shared_json
 
 import sbo_sat
+from sbo_sat.modular.compiling import Compiled
+from sbo_sat.modular.untying import untied
+from sbo_sat.support.budget import Budget
 
 pytestmark = pytest.mark.filterwarnings("ignore::sbo_sat.ModelWarning")
 MIXES = [["hiding"], ["events"], ["local"], ["hiding", "events"], ["local", "hiding"]]
@@ -137,3 +141,24 @@ def test_the_reference_costs(question):
     for kind, least in question["least"].items():
         result = sbo_sat.enforce(network, question["notion"], by=kind)
         assert (result.cost if result.status == "optimal" else result.status) == least
+
+
+def test_untying_its_guards_leaves_a_network_as_it_is(tmp_path):
+    untying = 0
+    for seed in seeds(40):
+        net = Net(seed, variables=True)
+        network = loaded(net, tmp_path, 1000)
+        parts = untied(Compiled(network, Budget()))
+        assert as_model(replace(network, parts=parts))["transitions"] == sorted(
+            net.product()["transitions"]
+        ), seed
+        untying += any(part.is_variable() and part.events for part in parts)
+    assert untying > 10
+
+
+@pytest.mark.parametrize("way", [WAYS[0], WAYS[3], WAYS[4], WAYS[7]])
+def test_a_neighbourhood_can_end_at_a_variable(way):
+    mint = sbo_sat.load_network(EXAMPLES / "mint.wmod", secret=["tray1>=2"])
+    result = sbo_sat.enforce(mint, "cso", **way)
+    assert result.status == "feasible" and len(result.neighbourhood) < 5
+    assert sbo_sat.verify(result.enforced, "cso").opaque
