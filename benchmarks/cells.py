@@ -1,6 +1,7 @@
 """One measurement, as a process of its own: python cells.py NAME ARGUMENTS_AS_JSON
 
-It prints its figures as JSON. With `--against` it also runs on the other checkout, so it uses few private names.
+It prints its figures as JSON.
+With `--against` it also runs on the other checkout, so it uses few private names.
 """
 
 import gc
