@@ -100,3 +100,12 @@ class Variable(Draft):
 
     def _holds(self, predicate: Expression, value: Value) -> bool:
         return bool(number(evaluate(predicate, {self.title: value}), self.line))
+
+
+def places_by_title(parts: Sequence[Draft]) -> dict[tuple[str, str], int]:
+    """Where each part stands that an expression can name, by its file and its name there."""
+    return {
+        (part.origin, part.title): place
+        for place, part in enumerate(parts)
+        if isinstance(part, GuardedDraft | Variable)
+    }

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from sbo_sat.errors import InputError, LimitError
 from sbo_sat.formats.draft import Draft
 from sbo_sat.formats.expressions import Constant, Expression, Next, Operation, Part, Value, evaluate, parts_in
-from sbo_sat.formats.variables import Effect, GuardedDraft, Variable
+from sbo_sat.formats.variables import Effect, GuardedDraft, Variable, places_by_title
 from sbo_sat.modular.system import Moves, Relation
 from sbo_sat.support.budget import Budget
 
@@ -28,11 +28,7 @@ class Splitter:
         self.unlisted: dict[int, dict[Value, None]] = {}  # the values that actions would give to variables
         self._parts, self._budget, self._moves_made = parts, budget, 0
         self._numbers = [{state: number for number, state in enumerate(part.states)} for part in parts]
-        self._places = {
-            (part.origin, part.title): place
-            for place, part in enumerate(parts)
-            if isinstance(part, GuardedDraft | Variable)
-        }
+        self._places = places_by_title(parts)
         self._edges: dict[str, dict[int, dict[Edges, list[tuple[int, int]]]]] = {}
         for place, part in enumerate(parts):
             self._add_edges(place, part)

@@ -9,7 +9,7 @@ from copy import copy
 
 from sbo_sat.automaton import Transition
 from sbo_sat.formats.draft import Draft
-from sbo_sat.formats.variables import GuardedDraft, Variable
+from sbo_sat.formats.variables import GuardedDraft, places_by_title
 from sbo_sat.modular.compiling import Compiled
 from sbo_sat.modular.system import Moves
 
@@ -29,7 +29,7 @@ def untied(compiled: Compiled) -> tuple[Draft, ...]:
 
 def _tied_parts(parts: list[Draft]) -> dict[str, set[int]]:
     """For each event, the parts that have a guard or an assignment on it, and those that these name."""
-    named = {(p.origin, p.title): n for n, p in enumerate(parts) if isinstance(p, GuardedDraft | Variable)}
+    named = places_by_title(parts)
     tied: dict[str, set[int]] = {}
     for place, part in enumerate(parts):
         for (_, event, _), effects in part.effects.items() if isinstance(part, GuardedDraft) else ():

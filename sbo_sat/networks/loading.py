@@ -11,7 +11,7 @@ from sbo_sat.automaton import COMPLEMENTS, EVENT_LISTS, STATE_LISTS, Automaton
 from sbo_sat.errors import InputError, ModelWarning
 from sbo_sat.formats.draft import Draft, warn
 from sbo_sat.formats.registry import blaming, read_components
-from sbo_sat.formats.variables import GuardedDraft, Variable
+from sbo_sat.formats.variables import GuardedDraft, Variable, places_by_title
 from sbo_sat.networks import model_warnings
 from sbo_sat.networks.agreement import events_of, language_of
 from sbo_sat.networks.network import Network, is_one_automaton, origin_of
@@ -227,7 +227,7 @@ def _refuse_incomplete(parts: list[Draft], options: Mapping[str, Any]) -> None:
         if not any(name != "" for name in options.get("initial", parts[0].initial)):
             raise InputError("the model has no initial state; give one with --initial")
         return
-    titles = {(part.origin, part.title) for part in parts if isinstance(part, GuardedDraft | Variable)}
+    titles = places_by_title(parts)
     for part in parts:
         if not part.initial:
             lack = (

@@ -6,7 +6,7 @@ from dataclasses import replace
 from sbo_sat.automaton import Automaton
 from sbo_sat.components import split, walk
 from sbo_sat.formats.draft import Draft
-from sbo_sat.formats.variables import GuardedDraft, Variable
+from sbo_sat.formats.variables import GuardedDraft, places_by_title
 from sbo_sat.networks.agreement import events_of
 from sbo_sat.networks.network import Network, is_one_automaton, state_sets
 from sbo_sat.networks.regions import Cube, Region, StateSets
@@ -16,7 +16,7 @@ from sbo_sat.support.graphs import reach
 def tied_by_guards(network: Network, places: Iterable[int]) -> frozenset[int]:
     """These parts, with all that a guard or an assignment ties to them. Only events then lead outside."""
     parts = network.parts
-    named = {(p.origin, p.title): n for n, p in enumerate(parts) if isinstance(p, GuardedDraft | Variable)}
+    named = places_by_title(parts)
     ties: dict[int, list[int]] = {place: [] for place in range(len(parts))}
     for place, part in enumerate(parts):
         for name in sorted(part.needs()) if isinstance(part, GuardedDraft) else ():
