@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from sbo_sat.exact.task import PERMISSIVE, Task
 from sbo_sat.modular.answers import NetworkEnforcement
-from sbo_sat.networks.changing import NETWORK_KINDS
+from sbo_sat.networks.changing import needs_no_product
 from sbo_sat.networks.network import Network
 from sbo_sat.results import GAME, Requirement
 
@@ -26,14 +26,9 @@ class NetworkTask(Task):
     @property
     def is_exact(self) -> bool:
         """Whether the best changes can be found. Otherwise a neighbourhood is fixed."""
-        by = set(self.mechanism.by)
-        if by == {"hiding"}:  # nothing is lost, so `kept` is the cost, and all behaviour stays
-            return True
-        return (
-            by <= NETWORK_KINDS
-            and self.objective == "cost"
-            and Requirement("keep-behaviour") not in self.requirements
-        )
+        by = self.mechanism.by
+        may_lose_behaviour = Requirement("keep-behaviour") in self.requirements and set(by) != {"hiding"}
+        return needs_no_product(by, self.objective) and not may_lose_behaviour
 
     def unanswered(self, stopped: str | None = None) -> NetworkEnforcement:
         method, bound = GAME if self.is_game else self.method, None if self.objective == PERMISSIVE else 0

@@ -24,6 +24,11 @@ class Edit(NamedTuple):
     states: frozenset[str] = frozenset()
 
 
+def needs_no_product(kinds: Collection[str], objective: str | None) -> bool:
+    """Whether the best changes can be found on the network. Hiding loses nothing, so `kept` is its cost."""
+    return set(kinds) <= NETWORK_KINDS and (objective == "cost" or set(kinds) == {"hiding"})
+
+
 def edits(network: Network, kinds: Iterable[str], hideable: Collection[str] | None = None) -> list[Edit]:
     """The changes of some of the `NETWORK_KINDS`. Their names are those that they have in the product."""
     found: list[Edit] = []

@@ -7,7 +7,7 @@ from contextlib import suppress
 from sbo_sat.automaton import Automaton, numbered
 from sbo_sat.compositions.histories import unfold_histories
 from sbo_sat.errors import InputError, LimitError
-from sbo_sat.networks.changing import NETWORK_KINDS
+from sbo_sat.networks.changing import needs_no_product
 from sbo_sat.networks.network import Network, is_one_automaton, product_within
 from sbo_sat.search.deciding import SEARCHES
 from sbo_sat.support.budget import Budget
@@ -42,8 +42,7 @@ def worth_multiplying(kinds: Collection[str], objective: str | None, *, needs_pr
     """The largest product to prefer, for a fix of some kinds."""
     if needs_product:
         return math.inf
-    is_exact = set(kinds) <= NETWORK_KINDS and (objective == "cost" or set(kinds) == {"hiding"})
-    return QUICK_PRODUCT if is_exact else SOLVABLE_PRODUCT
+    return QUICK_PRODUCT if needs_no_product(kinds, objective) else SOLVABLE_PRODUCT
 
 
 def small_product(network: Network, most: float, budget: Budget) -> Automaton | None:
