@@ -42,20 +42,20 @@ def least_changes(task: NetworkTask, budget: Budget, *, any_solution: bool = Fal
     if not (best := loop.incumbent.best):
         return result
     chosen = [variants.edits[change] for change in sorted(best.chosen)]
-    parts = loop.proofs[best.chosen].parts
+    fixed, parts = edited(network, chosen), loop.proofs[best.chosen].parts
     result = replace(
         result,
         status="optimal" if loop.incumbent.proven else "feasible",
         changes=tuple(edit.change for edit in chosen),
         cost=best.cost,
-        fixed=edited(network, chosen),
+        fixed=fixed,
         stated_rules=tuple(edit.rule for edit in chosen if edit.rule),
         neighbourhood=None if parts is None else plant.compiled.part_names(parts),
     )
     if result.stopped:
         return result
     try:
-        _verify_again(edited(network, chosen), task, budget)
+        _verify_again(fixed, task, budget)
     except KeyboardInterrupt as stop:
         return replace(result, stopped=why_stopped(stop))
     return measured(result, plant, lambda: loop.requirements.reachable(best.chosen))
