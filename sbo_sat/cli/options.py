@@ -20,7 +20,8 @@ from sbo_sat.networks.network import Network, origin_of
 from sbo_sat.networks.outline import outline
 from sbo_sat.networks.product import MAX_STATES
 from sbo_sat.questions.options import Options, plant_to_fix
-from sbo_sat.questions.routing import MODULAR, reaches_secret, small_product
+from sbo_sat.questions.routing import reaches_secret, small_product
+from sbo_sat.search.deciding import MODULAR
 from sbo_sat.support.budget import MAX_NODES, MEMORY_LIMIT, Budget, Limits
 
 Answer = TypeVar("Answer")

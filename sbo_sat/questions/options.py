@@ -21,8 +21,9 @@ from sbo_sat.modular.task import NetworkTask
 from sbo_sat.networks.naming import NetworkNames
 from sbo_sat.networks.network import Network, state_sets
 from sbo_sat.notions import ask
-from sbo_sat.questions.routing import MODULAR, plant_for, worth_multiplying
+from sbo_sat.questions.routing import plant_for, worth_multiplying
 from sbo_sat.results import Requirement
+from sbo_sat.search.deciding import MODULAR
 from sbo_sat.support.budget import Budget, Limits
 from sbo_sat.support.files import PathLike
 from sbo_sat.support.keywords import Keyword

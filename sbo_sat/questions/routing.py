@@ -9,11 +9,10 @@ from sbo_sat.compositions.histories import unfold_histories
 from sbo_sat.errors import InputError, LimitError
 from sbo_sat.networks.changing import needs_no_product
 from sbo_sat.networks.network import Network, is_one_automaton, product_within
-from sbo_sat.search.deciding import SEARCHES
+from sbo_sat.search.deciding import MODULAR, SEARCHES
 from sbo_sat.support.budget import Budget
 from sbo_sat.support.names import one_of
 
-MODULAR = "modular"
 QUICK_PRODUCT = 50_000  # states; up to here the product gives the same answer in about a second
 SOLVABLE_PRODUCT = 200_000  # up to here it is worth waiting for, where only the product gives the best fix
 _FIRST_TRY = 60_000  # states times parts, of a product that is simply built before anything is counted

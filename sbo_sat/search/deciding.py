@@ -12,7 +12,8 @@ from sbo_sat.results import Leak
 from sbo_sat.search import tuning
 from sbo_sat.support.budget import Budget
 
-SEARCHES = ("auto", "explicit", "pruned", "modular")
+MODULAR = "modular"
+SEARCHES = ("auto", "explicit", "pruned", MODULAR)
 
 
 def find_leak(
@@ -26,7 +27,7 @@ def find_leak(
 
     Leaks through a transition in `avoid` do not count. A listed plant has no use for `modular`.
     """
-    search = "auto" if search == "modular" else search
+    search = "auto" if search == MODULAR else search
     if unfolding := unfold_histories(model, budget):
         copies = {copy for transition in avoid for copy in unfolding.copies_of(transition)}
         leak = find_leak(unfolding.model, question, budget, search, copies)
